@@ -1,0 +1,11 @@
+//! `lcd-cosim view`.
+
+use super::shared::Status;
+use crate::error::{Error, Result};
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn execute(_: Args) -> Result<Status> {
+    Err(Error::new("`view` is not implemented"))
+}

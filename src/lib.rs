@@ -1,0 +1,61 @@
+//! A verification bench for NXP's I2C LCD segment drivers.
+
+mod board;
+mod error;
+mod model;
+mod part;
+mod time;
+
+pub use error::Error;
+pub use part::Part;
+
+/// Marks items as needing the feature `sim`.
+macro_rules! with_sim {
+    ($($item:item)*) => { $(#[cfg(feature = "sim")] $item)* };
+}
+
+mod hal;
+
+#[cfg(feature = "sim")]
+mod bench;
+#[cfg(feature = "sim")]
+mod bus;
+#[cfg(feature = "sim")]
+mod capture;
+#[cfg(feature = "sim")]
+mod check;
+#[cfg(feature = "sim")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "sim")]
+mod coverage;
+#[cfg(feature = "sim")]
+mod dut;
+#[cfg(feature = "sim")]
+mod glass;
+#[cfg(feature = "sim")]
+mod outcome;
+#[cfg(feature = "sim")]
+mod panel;
+mod pins;
+#[cfg(feature = "sim")]
+mod portmap;
+#[cfg(feature = "sim")]
+mod regress;
+#[cfg(feature = "sim")]
+mod report;
+#[cfg(feature = "sim")]
+mod sim;
+#[cfg(feature = "sim")]
+mod stimulus;
+#[cfg(feature = "sim")]
+mod text;
+#[cfg(feature = "sim")]
+mod trace;
+#[cfg(feature = "sim")]
+mod wave;
+
+with_sim! {
+    pub use outcome::{Compared, Level, Mismatch, Outcome, Shown, Transfer, Verdict, Warning};
+    pub use stimulus::statement::Script;
+}

@@ -1,0 +1,183 @@
+//! What a run found, in the form that `--json` prints.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::part::Part;
+
+/// The version of every JSON object that the product prints or stores.
+pub(crate) const JSON_FORMAT: u32 = 1;
+
+/// How closely a design is held to the golden model.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Level {
+    /// Every output level on every clock, this project's choices included.
+    Exact,
+    /// Only what the datasheets promise.
+    Datasheet,
+}
+
+impl fmt::Display for Level {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Level::Exact => "exact",
+            Level::Datasheet => "datasheet",
+        })
+    }
+}
+
+/// Whether a run passed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Something was compared, and nothing differed.
+    Pass,
+    /// See the mismatches.
+    Fail,
+}
+
+/// Everything one run found.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The version of this structure as JSON.
+    pub format: u32,
+    /// A pass needs no mismatch, and a run that compared nothing has one that says so.
+    pub verdict: Verdict,
+    /// The part of the first chip.
+    pub part: Part,
+    /// The level checked.
+    pub level: Level,
+    /// The seed of the power-on state; `None` for a trace from another simulator.
+    pub seed: Option<u64>,
+    /// The trace that was checked, unless the run stayed in memory.
+    pub vcd: Option<PathBuf>,
+    /// Simulated time.
+    pub time_ns: u64,
+    /// How much the verdict rests on.
+    pub compared: Compared,
+    /// Every transfer on the bus, in order.
+    pub transfers: Vec<Transfer>,
+    /// What each chip shows at the end.
+    pub chips: Vec<Shown>,
+    /// Doubts about the stimulus. They do not change the verdict.
+    pub warnings: Vec<Warning>,
+    /// The first mismatches, in order of time.
+    pub mismatches: Vec<Mismatch>,
+    /// How many more mismatches followed those listed.
+    pub mismatches_omitted: u64,
+}
+
+impl Outcome {
+    /// Whether the verdict is a pass.
+    pub fn passed(&self) -> bool {
+        self.verdict == Verdict::Pass
+    }
+
+    /// Adds a failure that was found outside the checker.
+    pub(crate) fn fail(&mut self, mismatch: Mismatch) {
+        let at = self
+            .mismatches
+            .partition_point(|other| other.time_ns <= mismatch.time_ns);
+        self.mismatches.insert(at, mismatch);
+        self.verdict = Verdict::Fail;
+    }
+}
+
+/// Counts of comparisons with a value that the model knew.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Compared {
+    /// Acknowledge slots, per chip.
+    pub acks: u64,
+    /// Levels of single backplane and segment outputs.
+    pub levels: u64,
+    /// Whole frames, per chip.
+    pub frames: u64,
+    /// `expect` statements.
+    pub expectations: u64,
+}
+
+/// The bytes from a START to the next START or STOP.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Transfer {
+    /// In hex, from the address byte as on the wire: `70 C8 00 FF`.
+    pub bytes: String,
+    /// `A` or `N` for each byte, as seen on SDA.
+    pub acks: String,
+}
+
+/// What a panel on one chip shows, measured from the pins over the last whole frame.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Shown {
+    /// Address and subaddress: `0x38:0`.
+    pub id: String,
+    /// Which part the chip is.
+    pub part: Part,
+    /// One string per active backplane, column 0 first: `1`, `0`, or `?` where the model holds
+    /// the value unknown.
+    pub lit: Vec<String>,
+    /// `None` while the backplanes stand still.
+    pub frame_hz: Option<f64>,
+    /// RMS voltage of a lit element as a fraction of V_LCD; `None` if none is lit.
+    pub v_on: Option<f64>,
+    /// The same for an element that is off.
+    pub v_off: Option<f64>,
+    /// The largest mean voltage across any element, as a fraction of V_LCD.
+    pub v_dc: Option<f64>,
+}
+
+/// Something in the stimulus that would trouble a real board.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Warning {
+    /// A stable name for the kind, such as `uninitialised-ram`.
+    pub code: String,
+    /// The cause, the datasheet section and the remedy.
+    pub message: String,
+    /// When it first happened.
+    pub time_ns: u64,
+    /// The script line last run then.
+    pub line: Option<u32>,
+    /// How often it happened.
+    pub count: u64,
+}
+
+/// A difference between the pins and the model, or a failed `expect`.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Mismatch {
+    /// When the pins were first wrong.
+    pub time_ns: u64,
+    /// A stable name for the rule broken, such as `level` or `ack-missing`.
+    pub rule: String,
+    /// The chip at fault, as in [`Shown::id`].
+    pub chip: Option<String>,
+    /// The pin by its datasheet name: `S5`, `BP0`, `SDA`, `SYNC`, `CLK`.
+    pub signal: String,
+    /// What the model wanted.
+    pub expected: String,
+    /// What the pins did.
+    pub actual: String,
+    /// The whole finding as one sentence, without the place.
+    pub message: String,
+    /// Frames since power-on.
+    pub frame: Option<u64>,
+    /// The clock within the frame, 0 to 23.
+    pub clock: Option<u8>,
+    /// The script line last run.
+    pub line: Option<u32>,
+    /// The datasheet section that the rule comes from.
+    pub section: Option<String>,
+    /// The panel that the model expected then, as in [`Shown::lit`]; empty if no output is at fault.
+    pub expected_lit: Vec<String>,
+    /// The panel that the pins gave.
+    pub actual_lit: Vec<String>,
+}

@@ -1,0 +1,123 @@
+//! The pins of a board at one instant: all that the checker ever sees.
+
+use crate::error::Result;
+use crate::time::Nanos;
+
+/// One bit a chip, by its index on the board.
+pub(crate) type ChipSet = u16;
+
+/// Words that hold two bits for each of the 160 segments of the largest part.
+pub(crate) const SEGMENT_WORDS: usize = 5;
+
+/// The one-bit signals. `true` and a set bit mean a high level, unless the field says otherwise.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Lines {
+    pub scl: bool,
+    /// The wired-AND line, acknowledges included.
+    pub sda: bool,
+    /// The wired-AND line, low when asserted.
+    pub sync: bool,
+    /// The board is powering on. A part without a power-on reset comes out of it in any state.
+    pub reset: bool,
+    /// CLK as it reaches each chip. The chips differ only while one loses a pulse.
+    pub clk: ChipSet,
+    /// `lcd_clk_o`.
+    pub clk_out: ChipSet,
+    /// `lcd_clk_oe_o`.
+    pub clk_oe: ChipSet,
+    /// `sda_low_o`: set while the chip pulls.
+    pub sda_low: ChipSet,
+    /// `sync_low_o`: set while the chip pulls.
+    pub sync_low: ChipSet,
+}
+
+/// The LCD outputs of one chip: two bits an output, output 0 lowest, each a ladder tap from
+/// 0 (V_SS) to 3 (V_LCD). Bits past the part's last segment are zero.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Drive {
+    pub bp: u8,
+    pub seg: [u64; SEGMENT_WORDS],
+    /// Taps 1 and 2 are both V_LCD / 2.
+    pub half_bias: bool,
+}
+
+impl Drive {
+    pub fn bp_tap(&self, backplane: usize) -> u8 {
+        self.bp >> (2 * backplane) & 3
+    }
+
+    pub fn seg_tap(&self, column: usize) -> u8 {
+        (self.seg[column / 32] >> (2 * (column % 32)) & 3) as u8
+    }
+
+    /// The voltage of a tap, in sixths of V_LCD so that halves and thirds are both whole.
+    pub fn sixths(&self, tap: u8) -> u8 {
+        match tap {
+            1 | 2 if self.half_bias => 3,
+            _ => 2 * tap,
+        }
+    }
+}
+
+/// Every pin of a board.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Pins {
+    pub lines: Lines,
+    /// By chip index.
+    pub drives: Vec<Drive>,
+    /// The chips whose entry in `drives` or `undefined_drives` differs from the sample before.
+    pub moved: ChipSet,
+    /// A mask over `lines` of what is x, or z without a pull-up. Only four-state traces set it.
+    pub undefined_lines: Lines,
+    /// The same mask over `drives`.
+    pub undefined_drives: Vec<Drive>,
+}
+
+impl Pins {
+    /// An idle bus and `chips` chips with every output low, all marked as moved.
+    pub fn new(chips: usize) -> Self {
+        Self {
+            lines: Lines {
+                scl: true,
+                sda: true,
+                sync: true,
+                ..Lines::default()
+            },
+            drives: vec![Drive::default(); chips],
+            moved: ((1u32 << chips) - 1) as ChipSet,
+            undefined_lines: Lines::default(),
+            undefined_drives: vec![Drive::default(); chips],
+        }
+    }
+}
+
+/// Registers inside one of our own chips, for people reading waveforms. No check may use them.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Internals(pub [u8; Internals::SIGNALS.len()]);
+
+impl Internals {
+    /// The name and width of each entry.
+    pub const SIGNALS: [(&str, u32); 10] = [
+        ("bus_state", 2),
+        ("bit_count", 4),
+        ("shift", 8),
+        ("pointer", 8),
+        ("subaddress_counter", 3),
+        ("enable", 1),
+        ("mode", 2),
+        ("blink_rate", 2),
+        ("frame_clock", 5),
+        ("blink_count", 7),
+    ];
+}
+
+/// Takes a trace as a stream, from a simulation or from a file.
+pub(crate) trait Sink {
+    /// The pins after everything that changed at `time`. Times rise strictly from call to call,
+    /// and the first call gives the initial state, with every chip marked as moved.
+    fn sample(&mut self, time: Nanos, pins: &Pins) -> Result<()>;
+
+    /// The statement on this line of the script starts at `time`, which is no earlier than the
+    /// last sample and no later than the next.
+    fn script_line(&mut self, time: Nanos, line: u32) -> Result<()>;
+}

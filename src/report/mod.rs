@@ -1,0 +1,5 @@
+//! Results for people and for CI servers.
+
+pub(crate) mod html;
+pub(crate) mod junit;
+pub(crate) mod terminal;

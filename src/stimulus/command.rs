@@ -1,0 +1,109 @@
+//! Encodes commands and display data for a part. The golden model decodes with tables of its own.
+
+use crate::part::{Framing, Part, PointerFormat};
+
+/// How many backplanes are driven, and so how a data byte is laid into RAM.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum DriveMode {
+    Static,
+    Mux2,
+    Mux3,
+    #[default]
+    Mux4,
+}
+
+impl DriveMode {
+    pub const ALL: [DriveMode; 4] = [Self::Static, Self::Mux2, Self::Mux3, Self::Mux4];
+
+    pub fn backplanes(self) -> usize {
+        self as usize + 1
+    }
+
+    /// How far one data byte moves the pointer.
+    pub fn columns_per_byte(self) -> usize {
+        8usize.div_ceil(self.backplanes())
+    }
+}
+
+/// A command of PCA85262 table 5 or PCF85132 table 5. Fields must fit the part.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Command {
+    ModeSet {
+        enable: bool,
+        half_bias: bool,
+        mode: DriveMode,
+    },
+    LoadPointer(u8),
+    DeviceSelect(u8),
+    BankSelect {
+        input: bool,
+        output: bool,
+    },
+    BlinkSelect {
+        alternate: bool,
+        rate: u8,
+    },
+    FrequencyCtrl(u8),
+}
+
+impl Command {
+    /// The one or two bytes of the command, with the C bit clear where the part has one.
+    pub fn opcodes(self, part: Part) -> Vec<u8> {
+        let spec = part.spec();
+        let opcode = match self {
+            Command::ModeSet {
+                enable,
+                half_bias,
+                mode,
+            } => {
+                let m = mode.backplanes() as u8 % 4;
+                0xC0 | u8::from(enable) << 3 | u8::from(half_bias) << 2 | m
+            }
+            Command::LoadPointer(column) if spec.pointer == PointerFormat::Split => {
+                return vec![column >> 4, 0x40 | column & 0x0F];
+            }
+            Command::LoadPointer(column) => column,
+            Command::DeviceSelect(subaddress) => 0xE0 | subaddress,
+            Command::BankSelect { input, output } => 0xF8 | u8::from(input) << 1 | u8::from(output),
+            Command::BlinkSelect { alternate, rate } => 0xF0 | u8::from(alternate) << 2 | rate,
+            Command::FrequencyCtrl(select) => 0xE8 | select,
+        };
+        match spec.framing {
+            Framing::ContinuationBit => vec![opcode & 0x7F],
+            Framing::ControlByte => vec![opcode],
+        }
+    }
+}
+
+/// The bytes after the address of a transfer that carries `opcodes` and then `data`.
+/// On a part with a C bit, data needs at least one opcode ahead of it.
+pub(crate) fn frame(part: Part, opcodes: &[u8], data: &[u8]) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(2 * opcodes.len() + 1 + data.len());
+    match part.spec().framing {
+        Framing::ContinuationBit => {
+            bytes.extend(opcodes.iter().map(|opcode| opcode | 0x80));
+            if let Some(last) = bytes.last_mut() {
+                *last &= 0x7F;
+            }
+        }
+        Framing::ControlByte if data.is_empty() => {
+            bytes.push(0x00);
+            bytes.extend(opcodes);
+        }
+        Framing::ControlByte => {
+            bytes.extend(opcodes.iter().flat_map(|&opcode| [0x80, opcode]));
+            bytes.push(0x40);
+        }
+    }
+    bytes.extend(data);
+    bytes
+}
+
+/// As [`frame`], from commands.
+pub(crate) fn transfer(part: Part, commands: &[Command], data: &[u8]) -> Vec<u8> {
+    let opcodes: Vec<u8> = commands
+        .iter()
+        .flat_map(|command| command.opcodes(part))
+        .collect();
+    frame(part, &opcodes, data)
+}

@@ -1,0 +1,1 @@
+//! datasheet_level
