@@ -1,0 +1,229 @@
+//! What a regression found, in the form of `results.json`.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::index_set::IndexSet;
+use crate::coverage::Coverage;
+use crate::outcome::{Compared, Level, Mismatch, Verdict};
+use crate::part::Part;
+
+/// The results of a regression, of one shard of it, or of all its shards merged.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Results {
+    pub format: u32,
+    pub verdict: Verdict,
+    /// Why the verdict is not a pass, a sentence each.
+    pub reasons: Vec<String>,
+    pub passed: u64,
+    pub failed: u64,
+    /// Tests that were planned and never finished.
+    pub not_run: u64,
+    pub ending: Ending,
+    pub plan: Plan,
+    /// `None` for a whole regression.
+    pub shard: Option<Shard>,
+    /// The least coverage that each part must reach, in percent. A shard leaves it to `merge`.
+    pub min_coverage: Option<f64>,
+    /// Of merged shards, the longest.
+    pub wall_seconds: f64,
+    pub parts: Vec<PartResults>,
+    pub requirements: Vec<RequirementResults>,
+    pub coverage: Coverage,
+    /// One for each cause, in the order of their first tests.
+    pub failures: Vec<Failure>,
+}
+
+/// All that decides which tests there are and what they do. Shards of one regression agree on it.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Plan {
+    /// The version of lcd-cosim.
+    pub version: String,
+    /// A digest of the program and the design under test.
+    pub fingerprint: String,
+    pub parts: Vec<Part>,
+    /// The base seed.
+    pub seed: u64,
+    /// Random tests for each part; `None` for as many as the time budget allows.
+    pub seeds: Option<u32>,
+    pub level: Level,
+    /// The DUT file as the user named it; `None` for the built-in RTL.
+    pub dut: Option<String>,
+    pub full_rate: bool,
+    /// Only tests whose name holds one of these are run; all if there is none.
+    pub filters: Vec<String>,
+}
+
+/// One of several equal shares of a regression, counted from 1.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Shard {
+    pub index: u32,
+    pub count: u32,
+}
+
+/// Why a regression stopped. Of merged shards, the last in this order.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Ending {
+    Complete,
+    TimeBudget,
+    FailFast,
+    Interrupted,
+}
+
+/// The tests of one part.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct PartResults {
+    pub part: Part,
+    /// By scenario name.
+    pub directed: BTreeMap<String, DirectedResult>,
+    pub random_passed: IndexSet,
+    pub random_failed: IndexSet,
+    /// The wall time of the random tests, summed.
+    pub random_seconds: f64,
+    /// Summed over the tests that passed.
+    pub compared: Compared,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct DirectedResult {
+    pub passed: bool,
+    pub seconds: f64,
+}
+
+/// One line of the testplan.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct RequirementResults {
+    pub id: String,
+    pub text: String,
+    /// The datasheet and its section.
+    pub section: String,
+    /// Scenario names.
+    pub tests: Vec<String>,
+    /// Cover group names.
+    pub groups: Vec<String>,
+    /// The parts of this regression to which the requirement applies.
+    pub parts: Vec<RequirementOnPart>,
+}
+
+/// The scenarios and cover bins of one requirement on one part.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct RequirementOnPart {
+    pub part: Part,
+    pub status: RequirementStatus,
+    pub passed: u64,
+    pub failed: u64,
+    pub hit: u64,
+    pub total: u64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum RequirementStatus {
+    /// Its scenarios passed and its bins are all hit.
+    Passed,
+    /// Nothing failed, but a scenario did not run or a bin is a hole.
+    Partial,
+    Failed,
+    NotRun,
+}
+
+/// The tests that failed in one way, and the first of them as an example.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Failure {
+    /// What the tests have in common, such as `level on a segment` or `timeout`.
+    pub cause: String,
+    pub count: u64,
+    pub tests: BTreeMap<Part, FailedTests>,
+    pub first: TestId,
+    /// What went wrong in the example, as one sentence.
+    pub message: String,
+    /// The example's first mismatch; `None` if it hung, crashed or could not be run.
+    pub mismatch: Option<Mismatch>,
+    /// `None` past the first few causes.
+    pub example: Option<Example>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct FailedTests {
+    pub directed: Vec<String>,
+    pub random: IndexSet,
+}
+
+/// A script that shows a failure. Its files are named relative to `results.json`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Example {
+    /// The text that the lines of the mismatch refer to.
+    pub script: String,
+    /// Statements in `script`, without those that describe the board.
+    pub statements: usize,
+    /// The same before shrinking.
+    pub original_statements: usize,
+    /// The shell command that runs it again.
+    pub replay: String,
+    pub script_file: String,
+    pub trace_file: Option<String>,
+    pub layout_file: Option<String>,
+}
+
+/// Names a test: `pca85262/hello` or `pca85262/random-000017`. Tests are run in this order.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct TestId {
+    pub test: Test,
+    pub part: Part,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(untagged)]
+pub(crate) enum Test {
+    Directed(String),
+    Random(u32),
+}
+
+impl PartResults {
+    pub fn passed(&self) -> u64 {
+        let directed = self.directed.values().filter(|test| test.passed);
+        directed.count() as u64 + self.random_passed.count()
+    }
+
+    pub fn failed(&self) -> u64 {
+        let directed = self.directed.values().filter(|test| !test.passed);
+        directed.count() as u64 + self.random_failed.count()
+    }
+}
+
+impl Failure {
+    /// Every test that failed in this way.
+    pub fn test_ids(&self) -> impl Iterator<Item = TestId> + '_ {
+        self.tests.iter().flat_map(|(&part, tests)| {
+            let directed = tests.directed.iter().cloned().map(Test::Directed);
+            let random = tests.random.runs().flatten().map(Test::Random);
+            directed
+                .chain(random)
+                .map(move |test| TestId { test, part })
+        })
+    }
+}
+
+impl fmt::Display for Test {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Test::Directed(name) => f.write_str(name),
+            Test::Random(index) => write!(f, "random-{index:06}"),
+        }
+    }
+}
+
+impl fmt::Display for TestId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.part, self.test)
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.index, self.count)
+    }
+}
