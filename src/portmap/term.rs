@@ -1,0 +1,79 @@
+//! One name on the right-hand side, and patterns that stand for many.
+
+/// More pins than any port has bits.
+const MOST_PINS: u32 = 1024;
+
+/// A signal, or a part of one, as the user wrote it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(super) struct Term {
+    pub name: String,
+    pub inverted: bool,
+}
+
+impl Term {
+    pub fn plain(name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            inverted: false,
+        }
+    }
+
+    /// Splits `bus[7:4]` or `bus[3]` into the name and its left and right index.
+    pub fn selection(&self) -> Option<(&str, i64, i64)> {
+        let (name, indices) = self.name.strip_suffix(']')?.rsplit_once('[')?;
+        let (left, right) = indices.split_once(':').unwrap_or((indices, indices));
+        let index = |text: &str| text.trim().parse::<i32>().ok().map(i64::from);
+        Some((name.trim_end(), index(left)?, index(right)?))
+    }
+}
+
+/// Reads `name`, `!name` or `~name`. A range such as `{0..31}` or `{31..00}` in it gives many.
+pub(super) fn parse(text: &str) -> Result<Vec<Term>, String> {
+    let text = text.trim();
+    let bare = text.strip_prefix(['!', '~']);
+    let name = bare.unwrap_or(text).trim_start();
+    if name.is_empty() {
+        return Err("the name is empty; write false for a port that is absent".into());
+    }
+    let names = if name.contains(['{', '}']) {
+        expand(name).ok_or_else(|| {
+            format!("`{name}` is not a pattern; it takes one range of pins, as in \"S{{0..31}}\"")
+        })?
+    } else {
+        vec![name.to_owned()]
+    };
+    let inverted = bare.is_some();
+    let term = |name| Term { name, inverted };
+    Ok(names.into_iter().map(term).collect())
+}
+
+fn expand(pattern: &str) -> Option<Vec<String>> {
+    let (before, rest) = pattern.split_once('{')?;
+    let (range, after) = rest.split_once('}')?;
+    let (first, last) = range.split_once("..")?;
+    let ends = [first.trim(), last.trim()];
+    let padded = ends.iter().filter(|end| end.starts_with('0'));
+    let digits = padded.map(|end| end.len()).max().unwrap_or(0).min(10);
+    let (first, last): (u32, u32) = (ends[0].parse().ok()?, ends[1].parse().ok()?);
+    if first.abs_diff(last) >= MOST_PINS || after.contains(['{', '}']) {
+        return None;
+    }
+    let name = |step| {
+        let index = if first < last {
+            first + step
+        } else {
+            first - step
+        };
+        format!("{before}{index:0digits$}{after}")
+    };
+    Some((0..=first.abs_diff(last)).map(name).collect())
+}
+
+/// Names the terms briefly, for a message.
+pub(super) fn summary(terms: &[Term]) -> String {
+    match terms {
+        [first, .., last] => format!("the list from `{}` to `{}`", first.name, last.name),
+        [only] => format!("`{}`", only.name),
+        [] => "the empty list".into(),
+    }
+}
