@@ -1,0 +1,155 @@
+//! FST, through wellen's back end: wellen itself would hold every time stamp in memory.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::path::Path;
+
+use fst_reader::{
+    FstFilter, FstHierarchyEntry, FstReader, FstSignalHandle, FstSignalValue, FstVarType,
+    ReadSignalsError,
+};
+
+use super::steps::{Steps, Timescale};
+use super::{Ending, Signal, Trace, Variable, contain};
+use crate::error::{Error, Result};
+
+/// The kind and the length of the block that begins every FST.
+const HEADER_BLOCK: [u8; 9] = [0, 0, 0, 0, 0, 0, 0, 1, 0x49];
+/// The one block of an FST that is compressed as a whole.
+const WRAPPER_BLOCK: u8 = 254;
+/// The block that a writer has yet to fill in.
+const OPEN_BLOCK: u8 = 255;
+const NAME_BLOCKS: [u8; 3] = [4, 6, 7];
+
+pub(super) struct Body {
+    reader: FstReader<BufReader<File>>,
+    unfinished: bool,
+}
+
+pub(super) fn begins(head: &[u8]) -> bool {
+    head.starts_with(&HEADER_BLOCK) || head.starts_with(&[WRAPPER_BLOCK, 0, 0])
+}
+
+pub(super) fn open(path: &Path) -> Result<Trace> {
+    let failed = |error| Error::io("read", path, &error);
+    let mut file = BufReader::new(File::open(path).map_err(failed)?);
+    let unfinished = !has_names(&mut file).map_err(failed)?;
+    file.rewind().map_err(failed)?;
+    let mut reader = if unfinished {
+        // Until a simulator closes its FST, the names are in a file beside it.
+        let names = File::open(path.with_added_extension("hier")).map_err(|_| {
+            Error::new(
+                "is truncated, and an FST keeps its signal names at the end; let the simulator \
+                 finish it, keep its `.hier` file beside it, or dump a VCD",
+            )
+        })?;
+        contain::library(|| FstReader::open_incomplete(file, BufReader::new(names)))?
+    } else {
+        contain::library(|| FstReader::open(file))?
+    }
+    .map_err(damaged)?;
+
+    let mut remarks = vec![reader.get_header().version];
+    let mut variables = Vec::new();
+    let mut scopes = Vec::new();
+    let each = |entry| match entry {
+        FstHierarchyEntry::Scope { name, .. } => scopes.push(name),
+        FstHierarchyEntry::UpScope => drop(scopes.pop()),
+        FstHierarchyEntry::Comment { string } => remarks.push(string),
+        FstHierarchyEntry::Var {
+            tpe,
+            name,
+            length,
+            handle,
+            ..
+        } => {
+            let bitless =
+                tpe.is_real() || matches!(tpe, FstVarType::GenericString | FstVarType::Event);
+            let width = if bitless { 0 } else { length };
+            let id = handle.get_index();
+            let (name, range) = split_range(&name, width);
+            let signal = Signal { id, width };
+            variables.push(Variable::new(scopes.join("."), name, range, signal));
+        }
+        _ => {}
+    };
+    contain::library(|| reader.read_hierarchy(each))?.map_err(damaged)?;
+    Ok(Trace {
+        path: path.to_owned(),
+        variables,
+        remarks,
+        body: super::Body::Fst(Box::new(Body { reader, unfinished })),
+    })
+}
+
+/// Walks the blocks, to see whether the one with the names is there in full.
+fn has_names(file: &mut (impl Read + Seek)) -> io::Result<bool> {
+    let size = file.seek(SeekFrom::End(0))?;
+    let mut at = 0;
+    let mut found = false;
+    while at + 9 <= size {
+        let (mut kind, mut length) = ([0], [0; 8]);
+        file.seek(SeekFrom::Start(at))?;
+        file.read_exact(&mut kind)?;
+        file.read_exact(&mut length)?;
+        let length = u64::from_be_bytes(length);
+        if kind == [OPEN_BLOCK] && length == 0 {
+            break;
+        }
+        if length < 8 || length >= size - at {
+            return Ok(false);
+        }
+        found |= kind == [WRAPPER_BLOCK] || NAME_BLOCKS.contains(&kind[0]);
+        at += 1 + length;
+    }
+    Ok(found)
+}
+
+/// Takes `[7:0]` or `[3]` off a name, where it numbers the bits and not the words of an array.
+fn split_range(name: &str, width: u32) -> (String, Option<(i64, i64)>) {
+    let split = || {
+        let (base, range) = name.trim_end().strip_suffix(']')?.rsplit_once('[')?;
+        let (left, right) = range.split_once(':').unwrap_or((range, range));
+        let (left, right): (i32, i32) = (left.trim().parse().ok()?, right.trim().parse().ok()?);
+        (Some(left.abs_diff(right)) == width.checked_sub(1)).then(|| {
+            (
+                base.trim_end().to_owned(),
+                Some((left.into(), right.into())),
+            )
+        })
+    };
+    split().unwrap_or_else(|| (name.to_owned(), None))
+}
+
+fn damaged(error: fst_reader::ReaderError) -> Error {
+    Error::new(format!("the FST is damaged: {error}"))
+}
+
+impl Body {
+    pub fn stream(mut self, signals: &[Signal], steps: &mut Steps) -> Result<Ending> {
+        let header = self.reader.get_header();
+        let scale = Timescale::new(1, header.timescale_exponent)
+            .ok_or_else(|| Error::new("the FST is damaged: its timescale is out of range"))?;
+        let time = scale.nanos(header.end_time)?;
+        let handles = signals.iter().map(|s| FstSignalHandle::from_index(s.id));
+        let filter = FstFilter::filter_signals(handles.collect());
+        let read = contain::library(|| {
+            self.reader.read_signals(&filter, |ticks, handle, value| {
+                let (FstSignalValue::String(letters), Ok(time)) = (value, scale.nanos(ticks))
+                else {
+                    return Ok(());
+                };
+                steps.change(time, 0, handle.get_index(), |value| {
+                    value.set_letters(letters.iter().rev().copied());
+                })
+            })
+        })?;
+        if let Err(ReadSignalsError::ReadError(error)) = read {
+            return Err(damaged(error));
+        }
+        let truncated = self
+            .unfinished
+            .then(|| "the simulator did not close the file".to_owned());
+        Ok(Ending { time, truncated })
+    }
+}

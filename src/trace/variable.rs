@@ -1,0 +1,47 @@
+//! The names in a trace.
+
+/// A stream of values. Variables that are one net share it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Signal {
+    pub(super) id: usize,
+    pub(super) width: u32,
+}
+
+/// A name for a signal.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Variable {
+    /// The enclosing scopes joined by dots; empty at the top.
+    pub scope: String,
+    /// Without the bit range.
+    pub name: String,
+    /// 0 for what has no bits: a real, a string or an event.
+    pub width: u32,
+    /// The declared indices of the leftmost and the rightmost bit.
+    pub range: Option<(i64, i64)>,
+    pub signal: Signal,
+}
+
+impl Variable {
+    pub(super) fn new(
+        scope: String,
+        name: String,
+        range: Option<(i64, i64)>,
+        signal: Signal,
+    ) -> Self {
+        Self {
+            scope,
+            name,
+            width: signal.width,
+            range,
+            signal,
+        }
+    }
+
+    /// The name with its scopes.
+    pub fn path(&self) -> String {
+        match self.scope.as_str() {
+            "" => self.name.clone(),
+            scope => format!("{scope}.{}", self.name),
+        }
+    }
+}
