@@ -1,1 +1,28 @@
-//! model
+//! The golden model: what the datasheets say a chip does, with unknown values as `None`.
+//!
+//! [`Chip`] is the bus side. It takes whole bytes and holds the [`Picture`] to be shown. [`Timing`]
+//! is the other side: it takes CLK and SYNC edges and turns a picture into output [`Levels`].
+
+mod chip;
+mod command;
+mod cursor;
+mod levels;
+mod picture;
+mod row;
+mod timing;
+
+pub(crate) use chip::{ByteKind, Chip, Effect, Store};
+pub(crate) use command::{Banks, Blink, Command, DriveMode, ModeSet};
+pub(crate) use levels::Levels;
+pub(crate) use picture::{Picture, Registers};
+pub(crate) use row::Row;
+pub(crate) use timing::Timing;
+
+/// What the model takes for granted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Strictness {
+    /// The datasheets, and this project's choices where they are silent.
+    Choices,
+    /// The datasheets alone: where they are silent, the state affected becomes unknown.
+    Datasheet,
+}

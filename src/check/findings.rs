@@ -1,0 +1,104 @@
+//! Where every part of the checker puts what it finds.
+
+use std::collections::VecDeque;
+
+use super::{Note, Topic};
+use crate::board::{Board, ChipId};
+use crate::outcome::{Compared, Mismatch, Warning};
+use crate::time::Nanos;
+
+/// Later mismatches mostly follow from the first, so they are only counted.
+const MISMATCHES_LISTED: usize = 20;
+/// Script lines remembered, for findings that come some statements after their time.
+const LINES_KEPT: usize = 256;
+
+#[derive(Debug)]
+pub(super) struct Findings {
+    pub compared: Compared,
+    pub mismatches: Vec<Mismatch>,
+    pub mismatches_omitted: u64,
+    pub warnings: Vec<Warning>,
+    pub notes: Vec<Note>,
+    noting: bool,
+    ids: Vec<ChipId>,
+    lines: VecDeque<(Nanos, u32)>,
+}
+
+impl Findings {
+    pub fn new(board: &Board, noting: bool) -> Self {
+        Self {
+            compared: Compared::default(),
+            mismatches: Vec::new(),
+            mismatches_omitted: 0,
+            warnings: Vec::new(),
+            notes: Vec::new(),
+            noting,
+            ids: board.chips.iter().map(|chip| chip.id).collect(),
+            lines: VecDeque::new(),
+        }
+    }
+
+    pub fn script_line(&mut self, time: Nanos, line: u32) {
+        // Of statements that start together, all but the last take no time.
+        if self.lines.back().is_some_and(|last| last.0 == time) {
+            self.lines.pop_back();
+        } else if self.lines.len() == LINES_KEPT {
+            self.lines.pop_front();
+        }
+        self.lines.push_back((time, line));
+    }
+
+    /// The script line that was running at `time`.
+    pub fn line_at(&self, time: Nanos) -> Option<u32> {
+        let started = self.lines.partition_point(|&(start, _)| start <= time);
+        Some(self.lines[started.checked_sub(1)?].1)
+    }
+
+    /// Whether anyone reads notes.
+    pub fn noting(&self) -> bool {
+        self.noting
+    }
+
+    #[inline]
+    pub fn note(&mut self, time: Nanos, topic: impl FnOnce() -> Topic) {
+        if self.noting {
+            let topic = topic();
+            self.notes.push(Note { time, topic });
+        }
+    }
+
+    /// Records a failure, and fills in its `chip` and `line`.
+    #[cold]
+    pub fn mismatch(&mut self, chip: Option<usize>, mut mismatch: Mismatch) {
+        let time = mismatch.time_ns;
+        mismatch.chip = chip.map(|chip| self.ids[chip].to_string());
+        mismatch.line = self.line_at(time);
+        self.note(time, || Topic::Mismatch {
+            chip,
+            signal: mismatch.signal.clone(),
+            rule: mismatch.rule.clone(),
+        });
+        let at = self.mismatches.partition_point(|old| old.time_ns <= time);
+        self.mismatches.insert(at, mismatch);
+        if self.mismatches.len() > MISMATCHES_LISTED {
+            self.mismatches.pop();
+            self.mismatches_omitted += 1;
+        }
+    }
+
+    /// Records a doubt about the stimulus. A repeat of `code` is only counted.
+    #[cold]
+    pub fn warn(&mut self, time: Nanos, code: &str, message: impl FnOnce() -> String) {
+        if let Some(first) = self.warnings.iter_mut().find(|old| old.code == code) {
+            first.count += 1;
+        } else {
+            self.warnings.push(Warning {
+                code: code.to_owned(),
+                message: message(),
+                time_ns: time,
+                line: self.line_at(time),
+                count: 1,
+            });
+        }
+    }
+}

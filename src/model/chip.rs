@@ -1,0 +1,375 @@
+//! The bus side of one chip: framing, commands, and filling the RAM.
+
+use std::fmt;
+
+use super::cursor::Cursor;
+use super::{Command, DriveMode, Picture, Registers, Strictness};
+use crate::board::{self, ChipId};
+use crate::part::{Framing, Part};
+
+/// What a byte is to a chip. A later kind tells more about the byte.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum ByteKind {
+    /// The transfer is not for this chip.
+    Ignored,
+    /// The state of the chip's bus logic is unknown.
+    Unknown,
+    /// The first byte of a transfer, whoever it is for.
+    Address,
+    Control,
+    Command,
+    Data,
+}
+
+/// What one byte did to one chip. It prints as a waveform label: `mode-set 1:4 on`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Effect {
+    pub value: u8,
+    pub kind: ByteKind,
+    /// Whether the chip acknowledges.
+    pub ack: Option<bool>,
+    /// Set for [`ByteKind::Command`].
+    pub command: Option<Command>,
+    /// Set for [`ByteKind::Data`].
+    pub store: Option<Store>,
+}
+
+/// Where a data byte went. The registers are as they stood before it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Store {
+    pub mode: Option<DriveMode>,
+    pub input_bank: Option<bool>,
+    pub pointer: Option<u8>,
+    pub counter: Option<u8>,
+    /// The bits of the byte that this chip is known to have stored.
+    pub stored: u8,
+}
+
+impl fmt::Display for Effect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let value = self.value;
+        let pick = |bit: u8, set, clear| if value >> bit & 1 != 0 { set } else { clear };
+        match (self.kind, self.command, self.store) {
+            (_, Some(command), _) => command.fmt(f),
+            (_, _, Some(Store { pointer, .. })) => match pointer {
+                Some(pointer) => write!(f, "data {value:02X} at {pointer}"),
+                None => write!(f, "data {value:02X} at ?"),
+            },
+            (ByteKind::Address, ..) => {
+                write!(f, "{} {:#04x}", pick(0, "read", "write"), value >> 1)
+            }
+            (ByteKind::Control, ..) => {
+                let (count, kind) = (pick(7, "one", "all"), pick(6, "data", "command"));
+                write!(f, "control: {count} {kind}")
+            }
+            _ => write!(f, "{value:02X}"),
+        }
+    }
+}
+
+/// How far the bus initialisation of PCA85262 section 7.4 has come.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Initialisation {
+    Awaited,
+    ZeroSent,
+    Done,
+}
+
+/// The model of one chip, from byte to byte.
+#[derive(Debug, Clone)]
+pub(crate) struct Chip {
+    pub part: Part,
+    pub id: ChipId,
+    strictness: Strictness,
+    picture: Picture,
+    cursor: Cursor,
+    initialisation: Initialisation,
+    next: ByteKind,
+    /// A control byte comes after the next byte.
+    control_follows: bool,
+    /// The kind of the last byte in this transfer.
+    last: Option<ByteKind>,
+}
+
+impl Chip {
+    /// The chip just after power-on.
+    pub fn new(chip: board::Chip, strictness: Strictness) -> Self {
+        let mut new = Self {
+            part: chip.part,
+            id: chip.id,
+            strictness,
+            picture: Picture::unknown(chip.part),
+            cursor: Cursor::UNKNOWN,
+            initialisation: Initialisation::Awaited,
+            next: ByteKind::Unknown,
+            control_follows: false,
+            last: None,
+        };
+        if chip.part.spec().power_on_reset {
+            new.picture.registers = Registers::reset(chip.part);
+            new.cursor = Cursor::RESET;
+            new.initialisation = Initialisation::Done;
+            new.next = ByteKind::Ignored;
+        }
+        new
+    }
+
+    pub fn picture(&self) -> &Picture {
+        &self.picture
+    }
+
+    pub fn pointer(&self) -> Option<u8> {
+        self.cursor.pointer()
+    }
+
+    /// The subaddress counter.
+    pub fn counter(&self) -> Option<u8> {
+        self.cursor.subaddress()
+    }
+
+    /// What the next byte will be.
+    pub fn next_kind(&self) -> ByteKind {
+        self.next
+    }
+
+    /// Whether the chip has had a power-on reset, or START, 00h and STOP.
+    pub fn bus_initialised(&self) -> bool {
+        self.initialisation == Initialisation::Done
+    }
+
+    /// Whether it is known when the chip may pull SDA. By our choice any START or STOP is enough.
+    pub fn bus_known(&self) -> bool {
+        self.next != ByteKind::Unknown && (self.bus_initialised() || !self.datasheet())
+    }
+
+    /// A START or repeated START. Call [`Self::cut`] first if it ends a byte early.
+    pub fn start(&mut self) {
+        (self.next, self.last) = (ByteKind::Address, None);
+        if !self.bus_initialised() {
+            self.initialisation = Initialisation::Awaited;
+        }
+    }
+
+    /// A STOP. Call [`Self::cut`] first if it ends a byte early.
+    pub fn stop(&mut self) {
+        (self.next, self.last) = (ByteKind::Ignored, None);
+        if self.initialisation == Initialisation::ZeroSent {
+            self.initialisation = Initialisation::Done;
+        }
+    }
+
+    /// A START or STOP comes after `bits` whole bits of a byte, 8 meaning in its acknowledge slot.
+    /// Returns the kind of that byte.
+    pub fn cut(&mut self, bits: u8) -> ByteKind {
+        let kind = match bits {
+            8 => self.last.unwrap_or(self.next),
+            _ => self.next,
+        };
+        match (kind, bits) {
+            (_, 0) => {}
+            (ByteKind::Unknown, _) => self.forget(),
+            _ if !self.datasheet() => {}
+            // SCL has risen eight times, and a design may act anywhere from then to the slot's end.
+            (ByteKind::Command, 7..) => self.forget_registers(),
+            (ByteKind::Data, _) => self.cut_data(bits),
+            _ => {}
+        }
+        kind
+    }
+
+    /// The bus did something that the chip may have read in more than one way. Nothing is known of
+    /// the bytes from here to the next START, and each may change anything.
+    pub fn lose_track(&mut self) {
+        self.next = ByteKind::Unknown;
+    }
+
+    /// Makes every register and the whole RAM unknown.
+    pub fn forget(&mut self) {
+        (self.picture, self.cursor) = (Picture::unknown(self.part), Cursor::UNKNOWN);
+    }
+
+    /// Takes a byte, at the fall of SCL after its eighth bit.
+    pub fn byte(&mut self, value: u8) -> Effect {
+        let mut effect = Effect {
+            value,
+            kind: self.next,
+            ack: Some(true),
+            command: None,
+            store: None,
+        };
+        let ack_known = self.bus_known();
+        match self.next {
+            ByteKind::Ignored => effect.ack = Some(false),
+            ByteKind::Unknown => self.forget(),
+            ByteKind::Address => effect.ack = Some(self.address(value)),
+            ByteKind::Control => {
+                self.control_follows = value & 0x80 != 0;
+                self.next = command_unless(value & 0x40 != 0);
+            }
+            ByteKind::Command => self.command(&mut effect),
+            ByteKind::Data => self.data(&mut effect),
+        }
+        if self.control_follows && matches!(effect.kind, ByteKind::Command | ByteKind::Data) {
+            self.next = ByteKind::Control;
+        }
+        if !self.bus_initialised() {
+            self.forget();
+        }
+        self.last = Some(effect.kind);
+        effect.ack = effect.ack.filter(|_| ack_known);
+        effect
+    }
+
+    fn datasheet(&self) -> bool {
+        self.strictness == Strictness::Datasheet
+    }
+
+    fn forget_registers(&mut self) {
+        (self.picture.registers, self.cursor) = (Registers::default(), Cursor::UNKNOWN);
+    }
+
+    fn address(&mut self, value: u8) -> bool {
+        if value == 0 && !self.bus_initialised() {
+            self.initialisation = Initialisation::ZeroSent;
+        }
+        let ours = value == self.id.address << 1;
+        self.control_follows = false;
+        self.next = match self.part.spec().framing {
+            _ if !ours => ByteKind::Ignored,
+            Framing::ContinuationBit => ByteKind::Command,
+            Framing::ControlByte => ByteKind::Control,
+        };
+        ours
+    }
+
+    fn command(&mut self, effect: &mut Effect) {
+        let command = Command::decode(self.part, effect.value);
+        effect.command = Some(command);
+        let has_c_bit = self.part.spec().framing == Framing::ContinuationBit;
+        if has_c_bit {
+            self.next = command_unless(effect.value & 0x80 == 0);
+        }
+        let registers = &mut self.picture.registers;
+        match command {
+            Command::ModeSet(set) => registers.mode_set = Some(set),
+            Command::BankSelect(banks) => registers.banks = Some(banks),
+            Command::BlinkSelect(blink) => registers.blink = Some(blink),
+            Command::FrequencyCtrl(select) => registers.frequency = Some(select),
+            Command::LoadPointer(column) => self.cursor.load(Some(column)),
+            Command::LoadPointerHigh(bits) => self.cursor.high = Some(bits),
+            Command::LoadPointerLow(bits) => self.cursor.low = Some(bits),
+            Command::DeviceSelect(subaddress) => self.cursor.select(subaddress),
+            Command::Undefined(_) if self.datasheet() => {
+                effect.ack = None;
+                self.forget_registers();
+                if has_c_bit {
+                    self.lose_track();
+                }
+            }
+            Command::Undefined(_) => {}
+        }
+    }
+
+    fn data(&mut self, effect: &mut Effect) {
+        let registers = self.picture.registers;
+        let mut store = Store {
+            mode: registers.mode(),
+            input_bank: registers.banks.map(|banks| banks.input),
+            pointer: self.pointer(),
+            counter: self.counter(),
+            stored: 0,
+        };
+        let in_range = |pointer: u8| usize::from(pointer) < self.picture.columns;
+        effect.ack = match (store.mode, store.pointer) {
+            (_, Some(pointer)) if !in_range(pointer) && !self.datasheet() => Some(false),
+            (Some(mode), Some(pointer)) if in_range(pointer) => {
+                let ack;
+                (store.stored, ack) = self.lay_down(Some(effect.value), mode, pointer);
+                ack
+            }
+            _ => self.lay_down_anywhere(),
+        };
+        effect.store = Some(store);
+    }
+
+    /// Fills the RAM by figure 4 of the PCA85262, and moves the cursor on. Returns the bits stored
+    /// and the acknowledge.
+    fn lay_down(
+        &mut self,
+        byte: Option<u8>,
+        mode: DriveMode,
+        mut column: u8,
+    ) -> (u8, Option<bool>) {
+        let rows = mode.backplanes();
+        let first_rows: &[usize] = match self.picture.registers.banks {
+            _ if !mode.has_banks() => &[0],
+            Some(banks) if banks.input => &[2],
+            Some(_) => &[0],
+            None => &[0, 2],
+        };
+        let first_owner = self.cursor.selects(self.id.subaddress);
+        let (mut stored, mut owner) = (0, first_owner);
+        for first_bit in (0..8).step_by(rows) {
+            owner = self.cursor.selects(self.id.subaddress);
+            let certain = owner == Some(true) && first_rows.len() == 1;
+            for bit in (first_bit..8).take(rows).filter(|_| owner != Some(false)) {
+                let cell = byte.map(|byte| byte << bit & 0x80 != 0);
+                for first_row in first_rows {
+                    let row = &mut self.picture.ram[first_row + bit - first_bit];
+                    let sure = certain || row.get(column.into()) == cell;
+                    row.set(column.into(), cell.filter(|_| sure));
+                }
+                stored |= u8::from(certain) << (7 - bit);
+            }
+            column += 1;
+            if usize::from(column) == self.picture.columns {
+                column = 0;
+                self.cursor.overflow(self.part.spec(), self.strictness);
+            }
+        }
+        self.cursor.load(Some(column));
+        // Without a promise to carry, nothing says which of two chips answers for a split byte.
+        let promised = !self.cursor.strayed || owner == first_owner;
+        (stored, owner.filter(|_| promised))
+    }
+
+    /// A data byte whose columns are unknown. Returns the acknowledge.
+    fn lay_down_anywhere(&mut self) -> Option<bool> {
+        let spec = self.part.spec();
+        if self
+            .cursor
+            .may_overflow(spec, self.picture.registers.mode())
+        {
+            self.cursor.perhaps_overflow(spec, self.strictness);
+        }
+        self.cursor.load(None);
+        let selected = self.cursor.selects(self.id.subaddress);
+        if selected != Some(false) {
+            self.picture.ram = Default::default();
+        }
+        selected
+    }
+
+    /// The pointer is unknown afterwards (PCA85262 section 7.3.1), and as data is stored while it
+    /// arrives (section 7.3), so are the cells that the byte was meant for.
+    fn cut_data(&mut self, bits: u8) {
+        let before = self.cursor.counter;
+        match (self.picture.registers.mode(), self.pointer()) {
+            _ if bits == 8 => {}
+            (Some(mode), Some(pointer)) if usize::from(pointer) < self.picture.columns => {
+                self.lay_down(None, mode, pointer);
+            }
+            _ => _ = self.lay_down_anywhere(),
+        }
+        self.cursor.counter |= before;
+        self.cursor.load(None);
+    }
+}
+
+fn command_unless(data: bool) -> ByteKind {
+    if data {
+        ByteKind::Data
+    } else {
+        ByteKind::Command
+    }
+}

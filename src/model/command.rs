@@ -1,0 +1,185 @@
+//! The commands, and how each part encodes them.
+
+use std::fmt;
+
+use crate::part::{CLOCKS_PER_FRAME, Framing, Part, PointerFormat, Prescaler};
+
+/// How many backplanes are driven, and so how a data byte is laid into RAM.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum DriveMode {
+    Static = 1,
+    Mux2,
+    Mux3,
+    Mux4,
+}
+
+impl DriveMode {
+    pub const ALL: [Self; 4] = [Self::Static, Self::Mux2, Self::Mux3, Self::Mux4];
+
+    pub fn backplanes(self) -> usize {
+        self as usize
+    }
+
+    /// The columns that one data byte covers.
+    pub fn columns_per_byte(self) -> u8 {
+        8u8.div_ceil(self as u8)
+    }
+
+    pub fn has_banks(self) -> bool {
+        self <= Self::Mux2
+    }
+
+    /// The clocks that each backplane has in a frame.
+    pub fn slot_clocks(self) -> u8 {
+        CLOCKS_PER_FRAME as u8 / self as u8
+    }
+
+    /// The onset of the last active backplane (PCA85262 section 14.1).
+    pub fn sync_clock(self) -> u8 {
+        CLOCKS_PER_FRAME as u8 - self.slot_clocks()
+    }
+
+    /// The active backplane whose signal an output carries (PCA85262 section 7.9.1).
+    pub fn source_of(self, output: usize) -> usize {
+        match (self, output) {
+            (Self::Mux3, 3) => 1,
+            _ => output % self.backplanes(),
+        }
+    }
+}
+
+impl fmt::Display for DriveMode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Static => f.write_str("static"),
+            _ => write!(f, "1:{}", self.backplanes()),
+        }
+    }
+}
+
+/// The fields of mode-set.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct ModeSet {
+    /// E.
+    pub enabled: bool,
+    /// B, as sent.
+    pub bias_bit: bool,
+    pub mode: DriveMode,
+}
+
+impl ModeSet {
+    /// B does not apply in static mode.
+    pub fn half_bias(self) -> bool {
+        self.bias_bit && self.mode != DriveMode::Static
+    }
+}
+
+/// The fields of bank-select; `true` is bank 1.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Banks {
+    pub input: bool,
+    pub output: bool,
+}
+
+/// The fields of blink-select.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Blink {
+    /// AB.
+    pub alternate: bool,
+    /// BF: 0 is off, and 1, 2, 3 are periods of 768, 1536 and 3072 clocks.
+    pub rate: u8,
+}
+
+/// A command byte, decoded.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Command {
+    ModeSet(ModeSet),
+    LoadPointer(u8),
+    /// P[7:4] of the PCF85132.
+    LoadPointerHigh(u8),
+    /// P[3:0] of the PCF85132.
+    LoadPointerLow(u8),
+    DeviceSelect(u8),
+    BankSelect(Banks),
+    BlinkSelect(Blink),
+    FrequencyCtrl(u8),
+    /// The byte as sent.
+    Undefined(u8),
+}
+
+impl Command {
+    /// By table 5 of each datasheet.
+    pub fn decode(part: Part, byte: u8) -> Self {
+        let spec = part.spec();
+        let bit = |index: u8| byte >> index & 1 != 0;
+        // Bit 7 is C on some parts. On the others it is 0 for the pointer and 1 for the rest.
+        let (pointer_page, other_page) = match spec.framing {
+            Framing::ContinuationBit => (true, true),
+            Framing::ControlByte => (!bit(7), bit(7)),
+        };
+        let code = byte & 0x7F;
+        let mode_set_end = match spec.framing {
+            Framing::ContinuationBit => 0x60,
+            Framing::ControlByte => 0x50,
+        };
+        let programmable = matches!(spec.prescaler, Prescaler::Programmable { .. });
+        match (spec.pointer, code) {
+            (PointerFormat::Single(bits), _) if pointer_page && code >> bits == 0 => {
+                Self::LoadPointer(code)
+            }
+            (PointerFormat::Split, 0x00..0x10) if pointer_page => Self::LoadPointerHigh(code),
+            (PointerFormat::Split, 0x40..0x50) if pointer_page => Self::LoadPointerLow(code & 15),
+            _ if !other_page => Self::Undefined(byte),
+            (_, 0x40..) if code < mode_set_end => Self::ModeSet(ModeSet {
+                enabled: bit(3),
+                bias_bit: bit(2),
+                mode: match code & 3 {
+                    0b01 => DriveMode::Static,
+                    0b10 => DriveMode::Mux2,
+                    0b11 => DriveMode::Mux3,
+                    _ => DriveMode::Mux4,
+                },
+            }),
+            (_, 0x60..0x68) if (code & 7) >> spec.subaddress_pins == 0 => {
+                Self::DeviceSelect(code & 7)
+            }
+            (_, 0x68..0x70) if programmable => Self::FrequencyCtrl(code & 7),
+            (_, 0x70..0x78) => Self::BlinkSelect(Blink {
+                alternate: bit(2),
+                rate: code & 3,
+            }),
+            (_, 0x78..0x7C) => Self::BankSelect(Banks {
+                input: bit(1),
+                output: bit(0),
+            }),
+            _ => Self::Undefined(byte),
+        }
+    }
+}
+
+impl fmt::Display for Command {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::ModeSet(set) => {
+                let bias = if set.half_bias() { " bias 1/2" } else { "" };
+                let state = if set.enabled { "on" } else { "off" };
+                write!(f, "mode-set {}{bias} {state}", set.mode)
+            }
+            Self::LoadPointer(column) => write!(f, "load-data-pointer {column}"),
+            Self::LoadPointerHigh(bits) => write!(f, "load-data-pointer-MSB {bits}"),
+            Self::LoadPointerLow(bits) => write!(f, "load-data-pointer-LSB {bits}"),
+            Self::DeviceSelect(subaddress) => write!(f, "device-select {subaddress}"),
+            Self::BankSelect(Banks { input, output }) => {
+                let (input, output) = (u8::from(input), u8::from(output));
+                write!(f, "bank-select in {input} out {output}")
+            }
+            Self::BlinkSelect(Blink { rate: 0, .. }) => f.write_str("blink-select off"),
+            Self::BlinkSelect(Blink { alternate, rate }) => {
+                let kind = if alternate { " alternate" } else { "" };
+                write!(f, "blink-select {rate}{kind}")
+            }
+            Self::FrequencyCtrl(select) => write!(f, "frequency-ctrl {select}"),
+            Self::Undefined(byte) => write!(f, "undefined {byte:02X}"),
+        }
+    }
+}
