@@ -1,1 +1,20 @@
-//! sim
+//! Runs Verilated RTL: the bridge to C++, one chip, and the board that wires chips together.
+
+mod bridge;
+mod circuit;
+mod clocks;
+mod design;
+mod instance;
+mod pads;
+mod ports;
+pub(crate) mod shim;
+mod upsets;
+pub(crate) mod verilator;
+
+pub(crate) use circuit::{Circuit, Fault, Probe};
+pub(crate) use design::{Design, Oscillator, Rest};
+pub(crate) use upsets::Upset;
+
+/// The Verilator that the built-in RTL was compiled with, and its version.
+pub(crate) const BUILT_WITH: &str = env!("LCD_COSIM_BUILT_WITH");
+pub(crate) const BUILT_WITH_VERSION: &str = env!("LCD_COSIM_BUILT_WITH_VERSION");

@@ -1,0 +1,63 @@
+//! RTL that is ready to simulate, and what the bench must know to drive it.
+
+use std::path::PathBuf;
+
+use crate::part::Part;
+
+/// The default of the RTL's parameter `SampleClockHz`.
+const BUILT_IN_SAMPLE_HZ: u32 = 20_000_000;
+
+/// When the sample clock may stop until an input next moves.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Rest {
+    Never,
+    /// This many cycles after the last input moved.
+    After(u32),
+    /// When `idle_o` is high.
+    Reported,
+}
+
+/// How a design makes its internal clock.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Oscillator {
+    /// From `osc_i`.
+    Input,
+    /// From its sample clock.
+    Own,
+    /// It cannot, so a board of these always has an external clock.
+    Absent,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Design {
+    pub part: Part,
+    /// The absolute path of a shared object built with the shim; `None` for our own RTL.
+    pub library: Option<PathBuf>,
+    pub plusargs: Vec<String>,
+    /// `None` for a design that is clocked by its pins alone.
+    pub sample_hz: Option<u32>,
+    pub rest: Rest,
+    pub oscillator: Oscillator,
+    /// The design leaves the spike filter to its pads, so the bench models it.
+    pub pad_filter: bool,
+    /// The same for the delay of SDA behind a falling SCL.
+    pub pad_hold: bool,
+    /// Each chip writes its code coverage to a new file in this folder, if the library counts it.
+    pub coverage_folder: Option<PathBuf>,
+}
+
+impl Design {
+    pub fn built_in(part: Part) -> Self {
+        Self {
+            part,
+            library: None,
+            plusargs: Vec::new(),
+            sample_hz: Some(BUILT_IN_SAMPLE_HZ),
+            rest: Rest::Reported,
+            oscillator: Oscillator::Input,
+            pad_filter: false,
+            pad_hold: false,
+            coverage_folder: None,
+        }
+    }
+}

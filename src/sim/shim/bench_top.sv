@@ -1,0 +1,52 @@
+// One of our tops, named by the macro LCD_PART, with the ports that adapter.h drives.
+// A user's RTL gets a generated wrapper with the same ports.
+module bench_top #(
+    parameter int Columns     = 32,
+    parameter int SubaddrBits = 2
+) (
+    input  logic                 clk_i,
+    input  logic                 rst_ni,
+    input  logic                 scl_i,
+    input  logic                 sda_i,
+    output logic                 sda_low_o,
+    input  logic                 sa0_i,
+    input  logic [          2:0] subaddr_i,
+    input  logic                 ext_clk_i,
+    input  logic                 ff_i,
+    input  logic                 osc_i,
+    output logic                 lcd_clk_o,
+    output logic                 lcd_clk_oe_o,
+    input  logic                 lcd_clk_i,
+    input  logic                 sync_ni,
+    output logic                 sync_low_o,
+    output logic [          7:0] bp_o,
+    output logic [2*Columns-1:0] seg_o,
+    output logic                 half_bias_o,
+    output logic                 idle_o,
+    // For waveforms only: the entries of `Internals::SIGNALS`, the first lowest.
+    output logic [         63:0] internals_o
+);
+
+  // FF tunes the oscillator, which the bench models.
+  logic unused_straps;
+  assign unused_straps = ^{ff_i, subaddr_i};
+
+  `LCD_PART u_chip (
+      .subaddr_i(subaddr_i[SubaddrBits-1:0]),
+      .*
+  );
+
+  assign internals_o = 64'({
+    u_chip.u_core.u_timing.frames_q,
+    u_chip.u_core.clock,
+    u_chip.u_core.blink_rate,
+    u_chip.u_core.mode,
+    u_chip.u_core.enable,
+    u_chip.u_core.u_pointer.counter_q,
+    8'(u_chip.u_core.pointer),
+    u_chip.u_core.u_target.shift_q,
+    u_chip.u_core.u_target.count_q,
+    u_chip.u_core.u_target.state_q
+  });
+
+endmodule

@@ -1,0 +1,30 @@
+// Finds the factory of a design: linked in, or in a shared object built from a user's RTL.
+
+#include <dlfcn.h>
+
+#include <stdexcept>
+
+#include "model.h"
+
+namespace lcd {
+namespace {
+
+// The library stays loaded for good, as chips made from it may live on other threads.
+Factory* library_factory(const std::string& path) {
+  void* library = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
+  void* symbol = library ? dlsym(library, "lcd_make_model") : nullptr;
+  if (!symbol) throw std::runtime_error(dlerror());
+  return reinterpret_cast<Factory*>(symbol);
+}
+
+}  // namespace
+
+std::unique_ptr<Model> create(const std::string& name, bool is_library, std::int32_t fill,
+                              std::int32_t seed, std::uint32_t inputs,
+                              const std::string& plusargs) {
+  Factory* factory = is_library ? library_factory(name) : built_in_factory(name);
+  if (!factory) throw std::runtime_error("no RTL is built in for " + name);
+  return std::unique_ptr<Model>(factory(fill, seed, inputs, plusargs.c_str()));
+}
+
+}  // namespace lcd
