@@ -54,6 +54,8 @@ mod text;
 mod trace;
 #[cfg(feature = "sim")]
 mod wave;
+#[cfg(feature = "sim")]
+mod wiring;
 
 with_sim! {
     pub use outcome::{Compared, Level, Mismatch, Outcome, Shown, Transfer, Verdict, Warning};
