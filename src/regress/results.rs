@@ -166,6 +166,8 @@ pub(crate) struct Example {
     pub script_file: String,
     pub trace_file: Option<String>,
     pub layout_file: Option<String>,
+    /// The signals around the mismatch, for the report.
+    pub excerpt: Option<crate::wave::Excerpt>,
 }
 
 /// Names a test: `pca85262/hello` or `pca85262/random-000017`. Tests are run in this order.

@@ -1,0 +1,84 @@
+//! The board, as the header of a trace describes it.
+//!
+//! The chips are in the names of their scopes and the rest is in the version string. VCD and FST
+//! both have these, and converters between the two keep them.
+
+use crate::board::{Board, Chip, ClockSource};
+use crate::error::{Error, Result};
+use crate::trace::Trace;
+
+const SIGNATURE: &str = "lcd-cosim trace ";
+const REVISION: &str = "1";
+
+/// `lcd-cosim trace 1; clock external 1536; ff low`.
+pub(super) fn version(board: &Board) -> String {
+    let mut text = format!("{SIGNATURE}{REVISION}");
+    if let ClockSource::External { hz } = board.clock {
+        text += &format!("; clock external {hz}");
+    }
+    if board.ff_low {
+        text += "; ff low";
+    }
+    if board.sdaack_open {
+        text += "; sdaack open";
+    }
+    text
+}
+
+/// `pca85262_38_0`.
+pub(super) fn scope_name(Chip { part, id }: Chip) -> String {
+    format!("{part}_{:02x}_{}", id.address, id.subaddress)
+}
+
+fn chip_of_scope(name: &str) -> Option<Chip> {
+    let (part, id) = name.split_once('_')?;
+    Some(Chip {
+        part: part.parse().ok()?,
+        id: id.replace('_', ":").parse().ok()?,
+    })
+}
+
+/// The board of one of our own traces; `None` for a trace that something else wrote.
+pub(crate) fn board_of(trace: &Trace) -> Result<Option<Board>> {
+    let mut remarks = trace.remarks.iter().map(|remark| remark.trim());
+    let Some(version) = remarks.find(|remark| remark.starts_with(SIGNATURE)) else {
+        return Ok(None);
+    };
+    let chips = trace
+        .variables
+        .iter()
+        .filter(|variable| variable.name == "half_bias_o")
+        .filter_map(|variable| chip_of_scope(variable.scope.rsplit('.').next()?));
+    board(version, chips.collect())
+        .map(Some)
+        .map_err(|error| error.in_file(trace.path.display()))
+}
+
+fn board(version: &str, chips: Vec<Chip>) -> Result<Board> {
+    let unknown = |field: &str| {
+        Error::new(format!(
+            "the header says `{field}`, which this version of lcd-cosim does not know"
+        ))
+    };
+    let mut fields = version[SIGNATURE.len()..].split("; ");
+    if fields.next() != Some(REVISION) {
+        return Err(unknown(version));
+    }
+    let mut board = Board::single(Default::default());
+    board.set_chips(chips)?;
+    for field in fields {
+        match field {
+            "ff low" => board.ff_low = true,
+            "sdaack open" => board.sdaack_open = true,
+            _ => {
+                let hz = field
+                    .strip_prefix("clock external ")
+                    .and_then(|hz| hz.parse().ok())
+                    .filter(|&hz| hz > 0)
+                    .ok_or_else(|| unknown(field))?;
+                board.clock = ClockSource::External { hz };
+            }
+        }
+    }
+    Ok(board)
+}

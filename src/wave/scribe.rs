@@ -1,0 +1,234 @@
+//! Spells out each change of a run in the signals of the trace.
+
+use std::fmt::{self, Write};
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::dump::{Dump, Sixths};
+use super::fst_dump::FstDump;
+use super::signals::{LevelSignals, Signals};
+use super::vcd_dump::VcdDump;
+use super::{Format, description};
+use crate::board::{Board, ClockSource};
+use crate::error::{Error, Result};
+use crate::model::{ByteKind, Effect, Levels};
+use crate::pins::{Drive, Internals, Lines};
+use crate::time::{MICROSECOND, Nanos};
+
+/// How long the flag stays high after a mismatch: enough to be seen among a few frames.
+const FLAG_WIDTH: Nanos = 100 * MICROSECOND;
+
+/// Chips are named by their index on the board.
+pub(super) enum Change {
+    Lines(Lines),
+    Drive(usize, Drive),
+    ScriptLine(u32),
+    Internals(usize, Internals),
+    Traffic(Label),
+    Clock(usize, Option<u8>),
+    Expected(usize, Levels),
+    ExpectedAck(usize, Option<bool>),
+    NoAckExpected,
+    Mismatch(Box<str>),
+}
+
+/// What is happening on the bus.
+pub(super) enum Label {
+    Word(&'static str),
+    Byte(Effect),
+    /// A byte that ended after this many bits.
+    Cut(u8),
+}
+
+impl fmt::Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Label::Word(word) => f.write_str(word),
+            Label::Byte(Effect {
+                kind: ByteKind::Address,
+                value,
+                ..
+            }) => {
+                let direction = if value & 1 == 0 { 'W' } else { 'R' };
+                write!(f, "0x{:02X} {direction}", value >> 1)
+            }
+            Label::Byte(effect) => effect.fmt(f),
+            Label::Cut(bits) => write!(f, "cut at bit {bits}"),
+        }
+    }
+}
+
+pub(super) struct Scribe {
+    path: PathBuf,
+    signals: Signals,
+    dump: Box<dyn Dump>,
+    now: Nanos,
+    lines: Option<Lines>,
+    flag_falls: Option<Nanos>,
+    label: String,
+}
+
+fn unwritable(path: &Path, error: &io::Error) -> Error {
+    Error::io("write the trace", path, error)
+}
+
+fn open(
+    path: &Path,
+    board: &Board,
+    signals: &Signals,
+    format: Format,
+) -> io::Result<Box<dyn Dump>> {
+    if let Some(folder) = path.parent() {
+        fs::create_dir_all(folder)?;
+    }
+    let (file, version) = (File::create(path)?, description::version(board));
+    let mut dump: Box<dyn Dump> = match format {
+        Format::Vcd => Box::new(VcdDump::new(file, &version, signals)?),
+        Format::Fst => Box::new(FstDump::new(file, &version, signals)?),
+    };
+    dump.time(0)?;
+    Ok(dump)
+}
+
+impl Scribe {
+    pub fn create(path: &Path, board: &Board, format: Format) -> Result<Self> {
+        let signals = Signals::of(board);
+        let mut dump = open(path, board, &signals, format).map_err(|e| unwritable(path, &e))?;
+        dump.bit(signals.end_of_run, false);
+        dump.bit(signals.mismatch, false);
+        dump.bits(signals.script_line, Some(&[0]));
+        dump.text(signals.traffic, "");
+        dump.text(signals.finding, "");
+        for (index, (chip, ports)) in board.chips.iter().zip(&signals.chips).enumerate() {
+            let follows = index > 0 || board.clock != ClockSource::Internal;
+            dump.bit(ports.sa0, chip.id.address & 1 != 0);
+            dump.bits(ports.subaddress, Some(&[chip.id.subaddress.into()]));
+            dump.bit(ports.external_clock, follows);
+        }
+        Ok(Self {
+            path: path.into(),
+            signals,
+            dump,
+            now: 0,
+            lines: None,
+            flag_falls: None,
+            label: String::new(),
+        })
+    }
+
+    /// Writes a change at `time`, or at the time reached if that is later.
+    pub fn write(&mut self, time: Nanos, change: &Change) -> Result<()> {
+        self.advance(time)?;
+        let (dump, signals) = (&mut *self.dump, &self.signals);
+        match *change {
+            Change::Lines(lines) => write_lines(dump, signals, lines, self.lines.replace(lines)),
+            Change::Drive(chip, ref drive) => {
+                let ports = &signals.chips[chip];
+                dump.bits(ports.bp, Some(&[drive.bp.into()]));
+                dump.bits(ports.seg, Some(&drive.seg));
+                dump.bit(ports.half_bias, drive.half_bias);
+                write_levels(dump, &ports.levels, drive, None);
+                let [bp, seg] = [drive.bp_tap(0), drive.seg_tap(0)].map(|tap| drive.sixths(tap));
+                dump.level(ports.element, Some(bp as i8 - seg as i8));
+            }
+            Change::ScriptLine(line) => dump.bits(signals.script_line, Some(&[line.into()])),
+            Change::Internals(chip, Internals(values)) => {
+                for (&signal, value) in signals.chips[chip].internals.iter().zip(values) {
+                    dump.number(signal, Some(value));
+                }
+            }
+            Change::Traffic(ref label) => {
+                self.label.clear();
+                if write!(self.label, "{label}").is_ok() {
+                    dump.text(signals.traffic, &self.label);
+                }
+            }
+            Change::Clock(chip, clock) => dump.number(signals.chips[chip].frame_clock, clock),
+            Change::Expected(
+                chip,
+                Levels {
+                    ref drive,
+                    ref known,
+                },
+            ) => {
+                write_levels(dump, &signals.chips[chip].expected, drive, Some(known));
+            }
+            Change::ExpectedAck(chip, ack) => {
+                dump.number(signals.chips[chip].expected_sda_low, ack.map(u8::from));
+            }
+            Change::NoAckExpected => {
+                for ports in &signals.chips {
+                    dump.bit(ports.expected_sda_low, false);
+                }
+            }
+            Change::Mismatch(ref finding) => {
+                // Of many at one instant, the first is the one that the verdict leads with.
+                if self.flag_falls.replace(self.now + FLAG_WIDTH) != Some(self.now + FLAG_WIDTH) {
+                    dump.bit(signals.mismatch, true);
+                    dump.text(signals.finding, finding);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self, end: Nanos) -> Result<()> {
+        self.advance(end)?;
+        self.dump.bit(self.signals.end_of_run, true);
+        let finished = self.dump.finish();
+        finished.map_err(|error| unwritable(&self.path, &error))
+    }
+
+    fn advance(&mut self, time: Nanos) -> Result<()> {
+        if let Some(falls) = self.flag_falls.take_if(|falls| *falls < time) {
+            self.advance(falls)?;
+            self.dump.bit(self.signals.mismatch, false);
+        }
+        if time > self.now {
+            self.now = time;
+            let stamped = self.dump.time(time);
+            stamped.map_err(|error| unwritable(&self.path, &error))?;
+        }
+        Ok(())
+    }
+}
+
+fn write_lines(dump: &mut dyn Dump, signals: &Signals, lines: Lines, before: Option<Lines>) {
+    dump.bit(signals.scl, lines.scl);
+    dump.bit(signals.sda, lines.sda);
+    dump.bit(signals.sync, lines.sync);
+    dump.bit(signals.reset, !lines.reset);
+    dump.bit(signals.clk, lines.clk != 0);
+    let sets = |l: Lines| [l.clk, l.clk_out, l.clk_oe, l.sda_low, l.sync_low];
+    let (now, before) = (sets(lines), before.map(sets));
+    for (kind, set) in now.into_iter().enumerate() {
+        if before.is_some_and(|before| before[kind] == set) {
+            continue;
+        }
+        for (chip, p) in signals.chips.iter().enumerate() {
+            let signal = [p.clk, p.clk_out, p.clk_oe, p.sda_low, p.sync_low][kind];
+            dump.bit(signal, set >> chip & 1 != 0);
+        }
+    }
+}
+
+/// `known` is a mask over `drive`; without one, all is known.
+fn write_levels(dump: &mut dyn Dump, signals: &LevelSignals, drive: &Drive, known: Option<&Drive>) {
+    let voltages = [0, 1, 2, 3].map(|tap| drive.sixths(tap) as i8);
+    let level = |tap: u8, mask: Option<u8>| -> Sixths {
+        (mask != Some(0)).then_some(voltages[usize::from(tap)])
+    };
+    for (index, &signal) in signals.bp.iter().enumerate() {
+        dump.level(
+            signal,
+            level(drive.bp_tap(index), known.map(|k| k.bp_tap(index))),
+        );
+    }
+    for (index, &signal) in signals.seg.iter().enumerate() {
+        dump.level(
+            signal,
+            level(drive.seg_tap(index), known.map(|k| k.seg_tap(index))),
+        );
+    }
+}

@@ -1,0 +1,276 @@
+//! The signals of a trace: their scopes, names and kinds, once for writing, reading and layout.
+
+use super::description::scope_name;
+use crate::board::{Board, Chip};
+use crate::error::Error;
+use crate::part::ROWS;
+use crate::pins::Internals;
+
+/// An index into [`Signals::all`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Id(pub usize);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// A line of the board, which a logic analyser would show as a channel.
+    Line,
+    /// A port or register of this many bits.
+    Bits(u32),
+    Real,
+    Text,
+}
+
+impl Kind {
+    /// `None` for what is not made of bits.
+    pub fn width(self) -> Option<u32> {
+        match self {
+            Kind::Line => Some(1),
+            Kind::Bits(width) => Some(width),
+            Kind::Real | Kind::Text => None,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Signal {
+    pub name: String,
+    /// With its scopes: `board.pca85262_38_0.levels.S5`.
+    pub path: String,
+    pub kind: Kind,
+}
+
+impl Signal {
+    /// Whether it comes from the model, not from a pin.
+    pub fn is_expected(&self) -> bool {
+        self.path.contains(".expected.")
+    }
+
+    /// The name to show, where no scope is shown with it.
+    pub fn label(&self) -> String {
+        match self.name.as_str() {
+            "scl" | "sda" | "clk" => self.name.to_uppercase(),
+            "sync_n" => "SYNC".into(),
+            "sda_low_o" => "chip pulls SDA".into(),
+            "sync_low_o" => "chip pulls SYNC".into(),
+            "pulls_sda" => "expected pull".into(),
+            "BP0_minus_S0" => "BP0 - S0".into(),
+            "frame_clock" | "script_line" => self.name.replace('_', " "),
+            name if self.is_expected() => format!("expected {name}"),
+            name => name.into(),
+        }
+    }
+
+    pub fn lacking(&self) -> Error {
+        Error::new(format!(
+            "is not a trace of this board: it lacks `{}`",
+            self.path
+        ))
+    }
+}
+
+/// One entry of the header.
+#[derive(Debug)]
+pub(super) enum Declaration {
+    Scope(String),
+    EndScope,
+    Signal(Id),
+    /// Another name for a one-bit signal declared earlier.
+    Alias(&'static str, Id),
+}
+
+/// The outputs of a chip as fractions of V_LCD.
+#[derive(Debug)]
+pub(super) struct LevelSignals {
+    pub bp: Vec<Id>,
+    pub seg: Vec<Id>,
+}
+
+impl LevelSignals {
+    pub fn all(&self) -> impl Iterator<Item = Id> {
+        self.bp.iter().chain(&self.seg).copied()
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct ChipSignals {
+    pub sda_low: Id,
+    pub sa0: Id,
+    pub subaddress: Id,
+    pub external_clock: Id,
+    pub clk: Id,
+    pub clk_out: Id,
+    pub clk_oe: Id,
+    pub sync_low: Id,
+    pub bp: Id,
+    pub seg: Id,
+    pub half_bias: Id,
+    pub levels: LevelSignals,
+    /// The voltage across the element at BP0 and S0.
+    pub element: Id,
+    pub expected: LevelSignals,
+    pub expected_sda_low: Id,
+    pub frame_clock: Id,
+    pub internals: [Id; Internals::SIGNALS.len()],
+}
+
+#[derive(Debug)]
+pub(super) struct Signals {
+    pub all: Vec<Signal>,
+    pub header: Vec<Declaration>,
+    pub traffic: Id,
+    pub finding: Id,
+    pub scl: Id,
+    pub sda: Id,
+    pub clk: Id,
+    pub sync: Id,
+    pub reset: Id,
+    pub mismatch: Id,
+    /// Rises as the very last change, so a trace without that is known to be cut short.
+    pub end_of_run: Id,
+    pub script_line: Id,
+    pub chips: Vec<ChipSignals>,
+}
+
+impl Signals {
+    pub fn of(board: &Board) -> Self {
+        let mut table = Table::default();
+        table.open("board");
+        // Text comes first so that its VCD codes are `!` and `"`, which sigrok passes over.
+        let traffic = table.add("traffic", Kind::Text);
+        let finding = table.add("finding", Kind::Text);
+        let [scl, sda, clk, sync, reset, mismatch, end_of_run] = [
+            "scl",
+            "sda",
+            "clk",
+            "sync_n",
+            "power_on_n",
+            "mismatch",
+            "end_of_run",
+        ]
+        .map(|name| table.add(name, Kind::Line));
+        let script_line = table.bits("script_line", 32);
+        let mut chips = Vec::new();
+        for &chip in &board.chips {
+            table.open(&scope_name(chip));
+            let mut inputs = vec![("scl_i", scl), ("sda_i", sda), ("sync_ni", sync)];
+            if chip.part.spec().power_on_reset {
+                inputs.push(("rst_ni", reset));
+            }
+            for (name, line) in inputs {
+                table.header.push(Declaration::Alias(name, line));
+            }
+            chips.push(table.chip(chip));
+            table.close();
+        }
+        table.close();
+        Self {
+            all: table.all,
+            header: table.header,
+            traffic,
+            finding,
+            scl,
+            sda,
+            clk,
+            sync,
+            reset,
+            mismatch,
+            end_of_run,
+            script_line,
+            chips,
+        }
+    }
+
+    pub fn get(&self, id: Id) -> &Signal {
+        &self.all[id.0]
+    }
+}
+
+#[derive(Default)]
+struct Table {
+    all: Vec<Signal>,
+    header: Vec<Declaration>,
+    scopes: Vec<String>,
+}
+
+impl Table {
+    fn open(&mut self, name: &str) {
+        self.scopes.push(name.into());
+        self.header.push(Declaration::Scope(name.into()));
+    }
+
+    fn close(&mut self) {
+        self.scopes.pop();
+        self.header.push(Declaration::EndScope);
+    }
+
+    fn scope<T>(&mut self, name: &str, fill: impl FnOnce(&mut Self) -> T) -> T {
+        self.open(name);
+        let filled = fill(self);
+        self.close();
+        filled
+    }
+
+    fn add(&mut self, name: &str, kind: Kind) -> Id {
+        let id = Id(self.all.len());
+        self.all.push(Signal {
+            name: name.into(),
+            path: format!("{}.{name}", self.scopes.join(".")),
+            kind,
+        });
+        self.header.push(Declaration::Signal(id));
+        id
+    }
+
+    fn bits(&mut self, name: &str, width: usize) -> Id {
+        self.add(name, Kind::Bits(width as u32))
+    }
+
+    fn levels(&mut self, columns: usize) -> LevelSignals {
+        let mut row = |prefix: &str, count: usize| {
+            (0..count)
+                .map(|index| self.add(&format!("{prefix}{index}"), Kind::Real))
+                .collect()
+        };
+        LevelSignals {
+            bp: row("BP", ROWS),
+            seg: row("S", columns),
+        }
+    }
+
+    fn chip(&mut self, chip: Chip) -> ChipSignals {
+        let columns = chip.part.columns();
+        let (element, levels) = self.scope("levels", |table| {
+            (table.add("BP0_minus_S0", Kind::Real), table.levels(columns))
+        });
+        // No name here is that of a port, so that a search for ports by name finds each once.
+        let (frame_clock, expected_sda_low, expected) = self.scope("expected", |table| {
+            (
+                table.bits("frame_clock", 5),
+                table.bits("pulls_sda", 1),
+                table.levels(columns),
+            )
+        });
+        let internals = self.scope("internals", |table| {
+            Internals::SIGNALS.map(|(name, width)| table.add(name, Kind::Bits(width)))
+        });
+        ChipSignals {
+            sda_low: self.bits("sda_low_o", 1),
+            sa0: self.bits("sa0_i", 1),
+            subaddress: self.bits("subaddr_i", chip.part.spec().subaddress_pins.into()),
+            external_clock: self.bits("ext_clk_i", 1),
+            clk: self.bits("lcd_clk_i", 1),
+            clk_out: self.bits("lcd_clk_o", 1),
+            clk_oe: self.bits("lcd_clk_oe_o", 1),
+            sync_low: self.bits("sync_low_o", 1),
+            bp: self.bits("bp_o", 2 * ROWS),
+            seg: self.bits("seg_o", 2 * columns),
+            half_bias: self.bits("half_bias_o", 1),
+            levels,
+            element,
+            expected,
+            expected_sda_low,
+            frame_clock,
+            internals,
+        }
+    }
+}
