@@ -1,1 +1,12 @@
-//! panel
+//! The panel as a picture, for the terminal and as SVG.
+
+mod glass_file;
+mod harmless;
+mod picture;
+pub(crate) mod svg;
+pub(crate) mod text;
+mod view;
+
+pub(crate) use harmless::{Harmless, Markup};
+pub(crate) use picture::{Comparison, Look};
+pub(crate) use view::{Args, Ink, View};

@@ -1,1 +1,184 @@
-//! terminal
+//! The result of one run, for a person at a terminal.
+
+use std::path::Path;
+
+use crate::outcome::{Compared, Mismatch, Outcome, Warning};
+pub(crate) use crate::panel::View;
+use crate::panel::{self, Comparison, Harmless, Ink};
+use crate::time::Readable;
+
+/// Later mismatches mostly follow from these.
+const MISMATCHES_SHOWN: usize = 3;
+
+/// The panel, warnings, mismatches, the verdict and the files, so that a long log ends on what
+/// matters most. `source` is the file that line numbers refer to.
+pub(crate) fn outcome(outcome: &Outcome, source: &Path, view: &View) -> String {
+    let warnings = outcome.warnings.iter();
+    let sections = [
+        panel::text::shown(&outcome.chips, view),
+        warnings.map(|one| warning(one, source, view)).collect(),
+        mismatches(outcome, source, view),
+        verdict(outcome, source, view) + &files(outcome, view),
+    ];
+    let sections: Vec<String> = sections.into_iter().filter(|s| !s.is_empty()).collect();
+    sections.join("\n")
+}
+
+/// `hello.lcd:4`, or the file alone.
+fn place(source: &Path, line: Option<u32>) -> String {
+    let file = Harmless(source.display());
+    match line {
+        Some(line) => format!("{file}:{line}"),
+        None => file.to_string(),
+    }
+}
+
+fn warning(warning: &Warning, source: &Path, view: &View) -> String {
+    let times = match warning.count {
+        0 | 1 => String::new(),
+        count => format!(", {} times", grouped(count)),
+    };
+    let (code, time) = (Harmless(&warning.code), Readable(warning.time_ns));
+    format!(
+        "{} {}: {} {}\n",
+        view.paint(Ink::Doubt, "warning:"),
+        place(source, warning.line),
+        Harmless(&warning.message),
+        view.paint(Ink::Faint, format!("[{code}, at {time}{times}]"))
+    )
+}
+
+fn mismatches(outcome: &Outcome, source: &Path, view: &View) -> String {
+    let mut text = String::new();
+    let mut drawn = false;
+    for one in outcome.mismatches.iter().take(MISMATCHES_SHOWN) {
+        text += &finding(one, source, view);
+        if !drawn && let Some(sides) = Comparison::of(one, &view.look) {
+            text += &format!("\n{}\n", panel::text::comparison(&sides, view));
+            drawn = true;
+        }
+    }
+    let unlisted = outcome.mismatches.len().saturating_sub(MISMATCHES_SHOWN) as u64;
+    match unlisted + outcome.mismatches_omitted {
+        0 => text.trim_end_matches('\n').to_owned() + if text.is_empty() { "" } else { "\n" },
+        more => text + &format!("and {} more\n", grouped(more)),
+    }
+}
+
+/// One mismatch with its particulars, and the two panels if it shows on the glass.
+pub(crate) fn mismatch(mismatch: &Mismatch, source: &Path, view: &View) -> String {
+    let panels = Comparison::of(mismatch, &view.look)
+        .map(|sides| format!("\n{}", panel::text::comparison(&sides, view)));
+    finding(mismatch, source, view) + &panels.unwrap_or_default()
+}
+
+fn finding(mismatch: &Mismatch, source: &Path, view: &View) -> String {
+    let mut text = format!(
+        "{} {}: {}\n",
+        view.paint(Ink::Bad, "mismatch:"),
+        place(source, mismatch.line),
+        Harmless(&mismatch.message)
+    );
+    for (label, value) in particulars(mismatch) {
+        text += &detail(label, &value, view);
+    }
+    text
+}
+
+/// When, where and what, each under a label. Those that the mismatch lacks are left out.
+pub(super) fn particulars(mismatch: &Mismatch) -> Vec<(&'static str, String)> {
+    let joined = |parts: &[Option<String>]| {
+        let parts = parts.iter().flatten().filter(|part| !part.is_empty());
+        parts.cloned().collect::<Vec<_>>().join(", ")
+    };
+    let when = [
+        Some(Readable(mismatch.time_ns).to_string()),
+        mismatch.frame.map(|frame| format!("frame {frame}")),
+        mismatch.clock.map(|clock| format!("clock {clock}")),
+    ];
+    let chip = mismatch.chip.as_ref().map(|chip| format!("chip {chip}"));
+    let mut rows = vec![
+        ("time", joined(&when)),
+        ("signal", joined(&[Some(mismatch.signal.clone()), chip])),
+        ("expected", mismatch.expected.clone()),
+        ("actual", mismatch.actual.clone()),
+        (
+            "rule",
+            joined(&[Some(mismatch.rule.clone()), mismatch.section.clone()]),
+        ),
+    ];
+    rows.retain(|(_, value)| !value.is_empty());
+    rows
+}
+
+fn detail(label: &str, value: &str, view: &View) -> String {
+    let label = view.paint(Ink::Faint, format!("{label:<9}"));
+    format!("  {label} {}\n", Harmless(value))
+}
+
+fn verdict(outcome: &Outcome, source: &Path, view: &View) -> String {
+    let word = match outcome.passed() {
+        true => view.paint(Ink::Good, "PASS"),
+        false => view.paint(Ink::Bad, "FAIL"),
+    };
+    let mut facts = vec![outcome.part.to_string(), format!("level {}", outcome.level)];
+    facts.extend(outcome.seed.map(|seed| format!("seed {seed}")));
+    facts.push(format!("{} simulated", Readable(outcome.time_ns)));
+    let mismatches = outcome.mismatches.len() as u64 + outcome.mismatches_omitted;
+    let warnings = outcome.warnings.len() as u64;
+    facts.extend((mismatches > 0).then(|| counted(mismatches, "mismatch", "mismatches")));
+    facts.extend((warnings > 0).then(|| counted(warnings, "warning", "warnings")));
+    format!("{word} {}: {}\n", place(source, None), facts.join(", "))
+        + &detail("compared", &compared(outcome.compared), view)
+}
+
+/// `12 acknowledges, 4,320 output levels, 5 frames`.
+pub(super) fn compared(compared: Compared) -> String {
+    let counts = [
+        (compared.acks, "acknowledge", "acknowledges"),
+        (compared.levels, "output level", "output levels"),
+        (compared.frames, "frame", "frames"),
+        (compared.expectations, "expectation", "expectations"),
+    ];
+    let counts = counts.into_iter().filter(|&(count, ..)| count > 0);
+    let counts: Vec<_> = counts.map(|(n, one, many)| counted(n, one, many)).collect();
+    if counts.is_empty() {
+        return "nothing".into();
+    }
+    counts.join(", ")
+}
+
+fn files(outcome: &Outcome, view: &View) -> String {
+    let trace = outcome.vcd.as_deref();
+    let beside = |extension| {
+        let path = trace.map(|trace| trace.with_extension(extension));
+        path.filter(|path| path.is_file())
+    };
+    let layout = beside("gtkw");
+    let mut text = String::new();
+    for (label, path) in [
+        ("trace", outcome.vcd.clone()),
+        ("layout", layout.clone()),
+        ("panel", view.svg.clone().or_else(|| beside("svg"))),
+    ] {
+        text.extend(path.map(|path| detail(label, &path.to_string_lossy(), view)));
+    }
+    if let (Some(trace), Some(_)) = (trace, layout)
+        && let Ok(word) = shlex::try_quote(&trace.to_string_lossy())
+    {
+        text += &detail("open", &format!("lcd-cosim view {word}"), view);
+    }
+    text
+}
+
+fn counted(count: u64, one: &str, many: &str) -> String {
+    format!("{} {}", grouped(count), if count == 1 { one } else { many })
+}
+
+/// `1,234,567`.
+pub(super) fn grouped(number: u64) -> String {
+    match number {
+        0..1000 => number.to_string(),
+        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
+    }
+}
