@@ -58,6 +58,7 @@ mod wave;
 mod wiring;
 
 with_sim! {
+    pub use dut::Dut;
     pub use outcome::{Compared, Level, Mismatch, Outcome, Shown, Transfer, Verdict, Warning};
     pub use stimulus::statement::Script;
 }

@@ -1,1 +1,154 @@
-//! dut
+//! A user's own RTL: the DUT file, the wrapper that gives it our ports, and its cached build.
+
+mod aliases;
+mod build;
+mod cache;
+mod code_coverage;
+mod compile;
+mod file;
+mod file_list;
+mod ports;
+mod sources;
+mod verilate;
+mod wiring;
+mod wrapper;
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::part::Part;
+use crate::portmap::Port;
+use crate::sim::{Design, Rest};
+use file::{DutFile, PadFeature};
+
+/// A user's RTL, built and ready to take the place of ours. A clone shares the build.
+#[derive(Debug, Clone)]
+pub struct Dut(Arc<Loaded>);
+
+#[derive(Debug)]
+struct Loaded {
+    path: PathBuf,
+    design: Design,
+    wired: Vec<Port>,
+    rest_line: Option<u32>,
+    fingerprint: String,
+    code_coverage: Option<PathBuf>,
+}
+
+impl Dut {
+    /// Reads a DUT file and builds its design, unless the cache holds that build already.
+    /// `progress` gets a line for each step of a build.
+    ///
+    /// # Errors
+    ///
+    /// The file or its port map is wrong, or Verilator or the C++ compiler is missing or fails.
+    pub fn load(path: impl AsRef<Path>, mut progress: impl FnMut(&str)) -> Result<Self> {
+        Self::build(path.as_ref(), None, &mut progress)
+    }
+
+    /// The part that the design implements.
+    pub fn part(&self) -> Part {
+        self.0.design.part
+    }
+
+    /// Loads with progress on standard error. With a folder, the design counts code coverage.
+    pub(crate) fn open(path: &Path, code_coverage: Option<&Path>) -> Result<Self> {
+        Self::build(path, code_coverage, &mut |step| tell(path, step))
+    }
+
+    fn build(path: &Path, coverage: Option<&Path>, progress: &mut dyn FnMut(&str)) -> Result<Self> {
+        let file = DutFile::read(path)?;
+        let coverage_folder = coverage.map(code_coverage::counts_folder);
+        if let Some(folder) = &coverage_folder {
+            fs::create_dir_all(folder).map_err(|error| Error::io("create", folder, &error))?;
+        }
+        let built = build::build(&file, coverage.is_some(), progress)?;
+        let DutFile {
+            part,
+            sample_hz,
+            rest,
+            pads,
+            plusargs,
+            ..
+        } = file;
+        let driving = format!("{part} {sample_hz:?} {rest:?} {pads:?} {plusargs:?}");
+        Ok(Self(Arc::new(Loaded {
+            path: file.path,
+            design: Design {
+                part,
+                library: Some(built.library),
+                plusargs,
+                sample_hz,
+                rest,
+                oscillator: built.oscillator,
+                pad_filter: pads.contains(&PadFeature::SpikeFilter),
+                pad_hold: pads.contains(&PadFeature::HoldDelay),
+                coverage_folder,
+            },
+            wired: built.wired,
+            rest_line: file.rest_line,
+            fingerprint: cache::digest([built.content, driving]),
+            code_coverage: coverage.map(Path::to_owned),
+        })))
+    }
+
+    pub(crate) fn design(&self) -> &Design {
+        &self.0.design
+    }
+
+    /// The DUT file, as it was named.
+    pub(crate) fn path(&self) -> &Path {
+        &self.0.path
+    }
+
+    /// Whether a port of the design is mapped to this one of ours.
+    pub(crate) fn has(&self, port: Port) -> bool {
+        self.0.wired.contains(&port)
+    }
+
+    /// Equal for equal sources and settings, on any machine.
+    pub(crate) fn fingerprint(&self) -> &str {
+        &self.0.fingerprint
+    }
+
+    /// The error for a design that does not rest as its file claims.
+    pub(crate) fn false_rest_claim(&self, evidence: &str) -> Error {
+        let (claim, remedy) = match self.0.design.rest {
+            Rest::After(cycles) => (format!("rest_cycles = {cycles}"), "raise it, or remove it"),
+            _ => ("what `idle_o` reports".into(), "remove it"),
+        };
+        let error = Error::new(format!(
+            "{claim} is false: {evidence}; {remedy} to run every cycle"
+        ));
+        let error = error.in_file(self.path().display());
+        self.0.rest_line.into_iter().fold(error, Error::at_line)
+    }
+
+    /// Forgets the code coverage counted so far.
+    pub(crate) fn clear_coverage(&self) -> Result<()> {
+        self.0
+            .code_coverage
+            .as_deref()
+            .map_or(Ok(()), code_coverage::clear)
+    }
+
+    /// Writes the code coverage reports, if any were asked for, and sums them up on standard error.
+    pub(crate) fn report_coverage(&self) -> Result<()> {
+        if let Some(folder) = &self.0.code_coverage {
+            let summary = code_coverage::report(folder, &self.path().with_file_name(""))?;
+            tell(
+                self.path(),
+                &format!("code coverage: {summary}; see {}", folder.display()),
+            );
+        }
+        Ok(())
+    }
+}
+
+/// Progress that nobody reads is no reason to stop.
+fn tell(path: &Path, news: &str) {
+    _ = writeln!(io::stderr(), "{}: {news}", path.display());
+}

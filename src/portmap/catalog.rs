@@ -88,6 +88,12 @@ impl Catalog {
         named(&format!("{scope}.{name}")).or_else(|| named(name))
     }
 
+    /// A signal or a part of one, from the top. The error lists what there is.
+    pub fn named(&self, name: &str) -> Result<Piece, String> {
+        let piece = self.piece(&Term::plain(name), "");
+        piece.map_err(|cause| format!("{cause}\n{}", self.listing("")))
+    }
+
     pub(super) fn piece(&self, term: &Term, scope: &str) -> Result<Piece, String> {
         let piece = |signal, offset, width| Piece {
             signal,
@@ -143,16 +149,21 @@ struct Run {
     stem: String,
     first: String,
     last: String,
+    tail: &'static str,
     range: (i64, i64),
 }
 
 impl Run {
     fn new(name: &str, signal: &Signal) -> Self {
+        let (name, tail) = name
+            .strip_suffix(']')
+            .map_or((name, ""), |open| (open, "]"));
         let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
         Self {
             stem: stem.to_owned(),
             first: name[stem.len()..].to_owned(),
             last: name[stem.len()..].to_owned(),
+            tail,
             range: (signal.left, signal.right),
         }
     }
@@ -174,6 +185,7 @@ impl Run {
         } else {
             text += &format!("{{{}..{}}}", self.first, self.last);
         }
+        text += self.tail;
         match self.range {
             (left, right) if left == right => text,
             (left, right) => format!("{text}[{left}:{right}]"),

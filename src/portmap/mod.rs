@@ -116,8 +116,30 @@ impl PortMap {
         entry.is_some_and(|entry| entry.key == pad.key())
     }
 
+    /// The line that maps a port, if one does.
+    pub fn line(&self, port: Port) -> Option<u32> {
+        self.entries.get(&port).map(|entry| entry.line)
+    }
+
+    /// Whether the table says `false` for the port.
+    pub fn is_absent(&self, port: Port) -> bool {
+        let entry = self.entries.get(&port);
+        entry.is_some_and(|entry| matches!(entry.source, Source::Absent))
+    }
+
     pub fn ties(&self) -> &[Tie] {
         &self.ties
+    }
+
+    /// The signal that the first name of a port stands for, whatever its width.
+    pub fn first_signal(&self, port: Port, catalog: &Catalog, scope: &str) -> Option<usize> {
+        let own_name = Term::plain(port.name());
+        let term = match self.entries.get(&port).map(|entry| &entry.source) {
+            Some(Source::Terms(terms)) => terms.first()?,
+            Some(_) => return None,
+            None => &own_name,
+        };
+        catalog.piece(term, scope).ok().map(|piece| piece.signal)
     }
 
     /// Looks a port up, first inside `scope` (such as `tb.dut`, or empty) and then from the top.
@@ -183,8 +205,8 @@ impl PortMap {
     /// An error at the line that maps `port`, if one does.
     pub fn error(&self, port: Port, cause: impl Into<String>) -> Error {
         let error = self.place(Error::new(cause));
-        match self.entries.get(&port) {
-            Some(entry) => error.at_line(entry.line),
+        match self.line(port) {
+            Some(line) => error.at_line(line),
             None => error,
         }
     }

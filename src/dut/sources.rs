@@ -1,0 +1,99 @@
+//! What Verilator is to read. Paths stay relative to the DUT file, so that a copy of a project in
+//! another place finds the same entry in the cache.
+
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+
+#[derive(Debug, Clone)]
+pub(super) enum Argument {
+    Text(String),
+    File(PathBuf),
+}
+
+#[derive(Debug)]
+pub(super) struct Sources {
+    /// The folder of the DUT file; empty for the current one.
+    base: PathBuf,
+    pub arguments: Vec<Argument>,
+    folders: Vec<PathBuf>,
+}
+
+impl Sources {
+    pub fn new(dut_file: &Path) -> Self {
+        Self {
+            base: dut_file.with_file_name(""),
+            arguments: Vec::new(),
+            folders: Vec::new(),
+        }
+    }
+
+    /// The path as seen from the current folder.
+    pub fn locate(&self, path: &Path) -> PathBuf {
+        match self.base.join(path) {
+            location if location.as_os_str().is_empty() => PathBuf::from("."),
+            location => location,
+        }
+    }
+
+    pub fn existing_file(&self, path: PathBuf) -> Result<PathBuf> {
+        let location = self.locate(&path);
+        let cause = match fs::metadata(&location) {
+            Ok(found) if found.is_file() => return Ok(path),
+            Ok(_) => "it is not a file".to_owned(),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => "there is no such file".into(),
+            Err(error) => error.to_string(),
+        };
+        let location = location.display();
+        Err(Error::new(format!("cannot read {location}: {cause}")))
+    }
+
+    pub fn add_file(&mut self, path: PathBuf) -> Result<()> {
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        if matches!(
+            extension.to_str(),
+            Some("vhd" | "vhdl" | "c" | "cc" | "cpp")
+        ) {
+            return Err(Error::new(format!(
+                "{} is not Verilog; simulate the design elsewhere and use `lcd-cosim check`",
+                path.display()
+            )));
+        }
+        let path = self.existing_file(path)?;
+        self.arguments.push(Argument::File(path));
+        Ok(())
+    }
+
+    pub fn add_folder(&mut self, path: PathBuf) -> Result<()> {
+        let location = self.locate(&path);
+        if !location.is_dir() {
+            let location = location.display();
+            return Err(Error::new(format!("there is no folder {location}")));
+        }
+        self.folders.push(path);
+        Ok(())
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.arguments.iter().filter_map(|argument| match argument {
+            Argument::File(path) => Some(path.as_path()),
+            Argument::Text(_) => None,
+        })
+    }
+
+    /// Where includes and modules are looked for, in order: the folders named, those of the
+    /// sources, and that of the DUT file.
+    pub fn search_path(&self) -> Vec<&Path> {
+        let named = self.folders.iter().map(PathBuf::as_path);
+        let beside = self.files().filter_map(Path::parent);
+        let mut folders = Vec::new();
+        for folder in named.chain(beside).chain([Path::new("")]) {
+            if !folders.contains(&folder) {
+                folders.push(folder);
+            }
+        }
+        folders
+    }
+}

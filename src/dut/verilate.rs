@@ -1,0 +1,218 @@
+//! Runs Verilator on a user's design.
+
+use std::fs::{self, File};
+use std::io::BufReader;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::SystemTime;
+
+use super::aliases::Aliases;
+use super::cache::{digest, digest_file};
+use super::file::DutFile;
+use super::ports::{self, TopPort};
+use super::sources::Argument;
+use super::wrapper;
+use crate::error::{Error, Result};
+use crate::sim::BUILT_WITH;
+use crate::sim::verilator::Verilator;
+
+/// The bench keeps the time, so delays are ignored. Style is not what is being judged.
+pub(super) const OPTIONS: [&str; 8] = [
+    "--no-timing",
+    "--assert",
+    "-Wno-fatal",
+    "-Wno-lint",
+    "-Wno-style",
+    "-Wno-UNOPTFLAT",
+    "--prefix",
+    "Vdut",
+];
+
+/// Small functions and files keep the C++ compiler quick on a gate-level netlist.
+pub(super) const MODEL_OPTIONS: [&str; 10] = [
+    "--cc",
+    "-O3",
+    "--x-initial",
+    "unique",
+    "--x-assign",
+    "unique",
+    "--output-split",
+    "20000",
+    "--output-split-cfuncs",
+    "2000",
+];
+
+pub(super) const COVERAGE_OPTIONS: [&str; 2] = ["--coverage-line", "--coverage-toggle"];
+
+/// An installed Verilator.
+pub(super) struct Tool {
+    pub verilator: Verilator,
+    /// Differs between releases, including those that give no version number.
+    pub identity: String,
+}
+
+impl Tool {
+    pub fn find() -> Result<Self> {
+        let verilator = Verilator::find(Path::new(BUILT_WITH)).map_err(Error::new)?;
+        let program = &verilator.program;
+        let found = fs::metadata(program).map_err(|error| Error::io("run", program, &error))?;
+        let runtime = ["verilated_config.h", "verilated.h", "verilated.cpp"]
+            .map(|name| digest_file(&verilator.root.join("include").join(name)));
+        Ok(Self {
+            identity: digest(
+                runtime
+                    .into_iter()
+                    .flatten()
+                    .chain([found.len().to_string()]),
+            ),
+            verilator,
+        })
+    }
+}
+
+/// The C++ of a design.
+pub(super) struct Generated {
+    pub folder: PathBuf,
+    /// The user's files that it was made from.
+    pub read: Vec<PathBuf>,
+    pub warnings: String,
+}
+
+/// Verilator, set up for one design and one scratch folder.
+pub(super) struct Verilation<'a> {
+    tool: &'a Tool,
+    file: &'a DutFile,
+    work: &'a Path,
+    arguments: Vec<String>,
+    started: SystemTime,
+    pub aliases: Aliases,
+}
+
+impl<'a> Verilation<'a> {
+    pub fn new(tool: &'a Tool, file: &'a DutFile, work: &'a Path) -> Result<Self> {
+        let sources = &file.sources;
+        let mut aliases = Aliases::default();
+        let mut arguments = Vec::new();
+        for folder in sources.search_path() {
+            arguments.push(format!("-I{}", aliases.plain(folder, sources, work)?));
+        }
+        for argument in &sources.arguments {
+            arguments.push(match argument {
+                Argument::Text(text) => text.clone(),
+                Argument::File(path) => aliases.plain(path, sources, work)?,
+            });
+        }
+        Ok(Self {
+            tool,
+            file,
+            work,
+            arguments,
+            started: SystemTime::now(),
+            aliases,
+        })
+    }
+
+    pub fn ports(&self) -> Result<Vec<TopPort>> {
+        let folder = self.work.join("ports");
+        let describe = |format: &str| {
+            let mut command = self.command(&folder);
+            let parameters = self.file.parameters.iter();
+            command.args([format, "--top-module", &self.file.top]);
+            command.args(parameters.map(|(name, value)| format!("-G{name}={value}")));
+            self.run(command)
+        };
+        let (name, read): (_, fn(_) -> _) = match describe("--xml-only") {
+            Ok(_) => ("Vdut.xml", ports::xml::read),
+            Err(error) if error.to_string().contains("Invalid option: --xml-only") => {
+                describe("--json-only")?;
+                ("Vdut.tree.json", ports::json::read)
+            }
+            Err(error) => return Err(error),
+        };
+        let description = File::open(folder.join(name)).map_err(Box::from);
+        let ports = description.map(BufReader::new).and_then(read);
+        ports.map_err(|cause| self.error(format!("cannot read the ports from Verilator: {cause}")))
+    }
+
+    pub fn generate(&self, wrapper: &str, coverage: bool) -> Result<Generated> {
+        let (folder, top) = (self.work.join("model"), self.work.join(wrapper::FILE));
+        fs::write(&top, wrapper).map_err(|error| Error::io("write", &top, &error))?;
+        let mut command = self.command(&folder);
+        command
+            .args(MODEL_OPTIONS)
+            .args(["--top-module", wrapper::TOP])
+            .arg(&top);
+        if coverage {
+            command.args(COVERAGE_OPTIONS);
+        }
+        let warnings = self.run(command)?;
+        let list = folder.join("Vdut__verFiles.dat");
+        let list = fs::read(&list).map_err(|error| Error::io("read", &list, &error))?;
+        let list = String::from_utf8_lossy(&list);
+        let read = list
+            .lines()
+            .filter_map(source_of)
+            .map(|name| self.aliases.real_path(name));
+        let read = read.filter(|path| {
+            let ours = *path == top || *path == self.tool.verilator.program;
+            !ours && !path.starts_with(self.tool.verilator.root.join("include"))
+        });
+        Ok(Generated {
+            folder,
+            read: read.collect(),
+            warnings,
+        })
+    }
+
+    /// Fails if a file was saved during the run, as the build might be of either version.
+    pub fn check_unchanged(&self, read: &[PathBuf]) -> Result<()> {
+        let run = self.started..=SystemTime::now();
+        for path in read.iter().map(|path| self.file.sources.locate(path)) {
+            let saved = fs::metadata(&path).and_then(|found| found.modified());
+            if saved.is_ok_and(|time| run.contains(&time)) {
+                let cause = "changed while Verilator was reading it; run again";
+                return Err(Error::new(cause).in_file(path.display()));
+            }
+        }
+        Ok(())
+    }
+
+    fn command(&self, output: &Path) -> Command {
+        let mut command = self.tool.verilator.command();
+        command.current_dir(self.file.sources.locate(Path::new("")));
+        command
+            .args(OPTIONS)
+            .args(&self.arguments)
+            .arg("--Mdir")
+            .arg(output);
+        command
+    }
+
+    /// Returns the warnings.
+    fn run(&self, mut command: Command) -> Result<String> {
+        let output = command.stdin(Stdio::null()).output();
+        let output =
+            output.map_err(|error| Error::io("run", &self.tool.verilator.program, &error))?;
+        let messages = self
+            .aliases
+            .restore(String::from_utf8_lossy(&output.stderr).trim_end());
+        if output.status.success() {
+            Ok(messages)
+        } else {
+            Err(self.error(format!("Verilator failed ({}):\n{messages}", output.status)))
+        }
+    }
+
+    fn error(&self, cause: String) -> Error {
+        Error::new(cause).in_file(self.file.path.display())
+    }
+}
+
+/// The file of a line such as `S 879 ... "top.sv"`. Newer releases put a quoted hash before it.
+fn source_of(line: &str) -> Option<&str> {
+    let (_, name) = line
+        .strip_prefix("S ")?
+        .strip_suffix('"')?
+        .rsplit_once(" \"")?;
+    Some(name)
+}
