@@ -1,6 +1,7 @@
 //! Encodes commands and display data for a part. The golden model decodes with tables of its own.
 
-use crate::part::{Framing, Part, PointerFormat};
+use crate::board::Board;
+use crate::part::{BASE_ADDRESS, Framing, Part, PointerFormat};
 
 /// How many backplanes are driven, and so how a data byte is laid into RAM.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -106,4 +107,35 @@ pub(crate) fn transfer(part: Part, commands: &[Command], data: &[u8]) -> Vec<u8>
         .flat_map(|command| command.opcodes(part))
         .collect();
     frame(part, &opcodes, data)
+}
+
+/// The transfers of PCA85262 section 7.4 for a board, as address and bytes.
+pub(crate) fn initialisation(board: &Board) -> Vec<(u8, Vec<u8>)> {
+    // A chip that powers on holding SDA hides the first START from the others, and one of those
+    // may then acknowledge across the STOP. A second round frees the bus.
+    let without_reset = board.chips.iter().filter(|chip| !chip.part.spec().power_on_reset);
+    let mut transfers = vec![(0x00, Vec::new()); without_reset.count().min(2)];
+    let commands = [
+        Command::ModeSet {
+            enable: false,
+            half_bias: false,
+            mode: DriveMode::Mux4,
+        },
+        Command::LoadPointer(0),
+        Command::DeviceSelect(0),
+        Command::BankSelect {
+            input: false,
+            output: false,
+        },
+        Command::BlinkSelect {
+            alternate: false,
+            rate: 0,
+        },
+    ];
+    for address in [BASE_ADDRESS, BASE_ADDRESS + 1] {
+        if let Some(chip) = board.chips.iter().find(|chip| chip.id.address == address) {
+            transfers.push((address, transfer(chip.part, &commands, &[])));
+        }
+    }
+    transfers
 }

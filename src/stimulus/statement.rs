@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use crate::board::{Board, ChipId};
-use crate::part::Part;
-use crate::time::Nanos;
+use crate::part::{CLOCKS_PER_FRAME, Part};
+use crate::time::{Nanos, SECOND};
 
 /// Stimulus and expectations for one board, checked and ready to run.
 #[derive(Debug, Clone, PartialEq)]
@@ -16,6 +16,8 @@ pub struct Script {
     pub(crate) seed: Option<u64>,
     /// The parts that the script is written for; empty if it suits all.
     pub(crate) only: Vec<Part>,
+    /// The panel is best drawn as seven-segment digits.
+    pub(crate) digits: bool,
     pub(crate) steps: Vec<Step>,
 }
 
@@ -103,6 +105,24 @@ pub(crate) enum Statement {
     Recorded(Vec<Option<bool>>),
 }
 
+impl Statement {
+    /// Whether the controller moves SCL or SDA for it.
+    pub fn uses_bus(&self) -> bool {
+        use Statement::{Bits, Bytes, Edges, Init, Read, Start, Stop, Write};
+        matches!(
+            self,
+            Init | Write { .. } | Read { .. } | Start | Stop | Bytes(_) | Bits(_) | Edges(_)
+        )
+    }
+
+    pub(super) fn asks_about_last_transfer(&self) -> bool {
+        match self {
+            Statement::Expect { expectation, .. } => matches!(expectation, Expectation::Acks(_)),
+            other => matches!(other, Statement::Recorded(_)),
+        }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Expectation {
     /// Of the last transfer, address first; `None` is either.
@@ -124,6 +144,18 @@ pub(crate) enum Span {
     Clocks(u64),
     /// Nominal frames.
     Frames(u64),
+}
+
+impl Span {
+    /// How long it lasts with CLK at `clock_hz`.
+    pub fn nanos(self, clock_hz: f64) -> Nanos {
+        let clocks = match self {
+            Span::Time(time) => return time,
+            Span::Clocks(clocks) => clocks,
+            Span::Frames(frames) => frames.saturating_mul(CLOCKS_PER_FRAME),
+        };
+        (clocks as f64 * SECOND as f64 / clock_hz).round() as Nanos
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,0 +1,212 @@
+//! The statements that name a command, and become transfers encoded for the part at hand.
+
+use super::command::{self, Command, DriveMode};
+use super::statement::{Statement, Step};
+use super::words::{Words, expected, quoted};
+use crate::board::Board;
+use crate::error::{Error, Result};
+use crate::part::{Framing, Part, PointerFormat, Prescaler};
+use crate::wiring;
+
+const MODES: [(&str, DriveMode); 4] = [
+    ("static", DriveMode::Static),
+    ("1:2", DriveMode::Mux2),
+    ("1:3", DriveMode::Mux3),
+    ("1:4", DriveMode::Mux4),
+];
+
+/// The part that commands to `address` are encoded for.
+pub(super) fn part_at(board: &Board, address: u8) -> Result<Part> {
+    let chips = board.chips.iter().filter(|chip| chip.id.address == address);
+    let mut parts = chips.map(|chip| chip.part);
+    let part = parts
+        .next()
+        .ok_or_else(|| Error::new(format!("no chip is at {address:#04x}; add one with `chips`")))?;
+    let dialect = |part: Part| (part.spec().framing, part.spec().pointer == PointerFormat::Split);
+    match parts.find(|&other| dialect(other) != dialect(part)) {
+        None => Ok(part),
+        Some(other) => Err(Error::new(format!(
+            "the {part} and the {other} at {address:#04x} encode commands differently; \
+             give each its own address, or send the bytes with `write`"
+        ))),
+    }
+}
+
+/// A column, as a number or counted back from the end: `end-2`.
+pub(super) fn column(words: &mut Words, part: Part, last: usize) -> Result<usize> {
+    match words.peek().and_then(|word| word.strip_prefix("end-")) {
+        Some(back) => {
+            words.word("a column")?;
+            let back = Words::new(back).number("columns before the end", 1..=part.columns() as u64)?;
+            Ok(part.columns() - back as usize)
+        }
+        None => Ok(words.number("a column", 0..=last as u64)? as usize),
+    }
+}
+
+/// What the statements before have set, and that later ones are encoded by.
+#[derive(Debug)]
+pub(super) struct Encoder {
+    target: u8,
+    /// The last `mode` for each of the two addresses.
+    modes: [DriveMode; 2],
+    open: Open,
+}
+
+/// Whether the last step is a transfer that `data` may join.
+#[derive(Debug)]
+enum Open {
+    No,
+    AfterCommands(Vec<Command>),
+    AfterData,
+}
+
+impl Encoder {
+    pub const KEYWORDS: [&str; 10] = [
+        "target", "mode", "pointer", "select", "bank", "blink", "frequency", "data", "digits", "fill",
+    ];
+
+    pub fn new(board: &Board) -> Self {
+        Self {
+            target: board.chips[0].id.address,
+            modes: Default::default(),
+            open: Open::No,
+        }
+    }
+
+    /// Takes note of a statement that is not one of these.
+    pub fn passing(&mut self, statement: &Statement) {
+        self.close();
+        if matches!(statement, Statement::Init | Statement::Reset { .. }) {
+            self.modes = Default::default();
+        }
+    }
+
+    /// The last transfer has been sent, so that nothing can join it.
+    pub fn close(&mut self) {
+        self.open = Open::No;
+    }
+
+    pub fn read(
+        &mut self,
+        keyword: &str,
+        words: &mut Words,
+        board: &Board,
+        line: u32,
+        steps: &mut Vec<Step>,
+    ) -> Result<()> {
+        if keyword == "target" {
+            self.close();
+            self.target = words.address()?;
+            return part_at(board, self.target).map(drop);
+        }
+        let (address, part) = (self.target, part_at(board, self.target)?);
+        let mode = &mut self.modes[usize::from(address & 1)];
+        let write = |commands: &[Command], data: &[u8]| Step {
+            line,
+            statement: Statement::Write {
+                address,
+                bytes: command::transfer(part, commands, data),
+            },
+        };
+        let data = match keyword {
+            "data" => words.bytes()?,
+            "digits" => digits(words.text("the digits to show")?, *mode)?,
+            "fill" => {
+                let pattern = words.bytes()?;
+                let chips = || board.chips.iter().filter(|chip| chip.id.address == address);
+                let rewind = |subaddress| [Command::DeviceSelect(subaddress), Command::LoadPointer(0)];
+                for chip in chips() {
+                    let count = chip.part.columns() / mode.columns_per_byte();
+                    let data: Vec<u8> = pattern.iter().copied().cycle().take(count).collect();
+                    steps.push(write(&rewind(chip.id.subaddress), &data));
+                }
+                // A full RAM leaves the counter on the next chip, where later data would be lost.
+                let first = chips().next().map_or(0, |chip| chip.id.subaddress);
+                steps.push(write(&rewind(first), &[]));
+                self.open = Open::AfterCommands(rewind(first).to_vec());
+                return Ok(());
+            }
+            _ => {
+                let command = read_command(keyword, words, part)?;
+                if let Command::ModeSet { mode: chosen, .. } = command {
+                    *mode = chosen;
+                }
+                steps.push(write(&[command], &[]));
+                self.open = Open::AfterCommands(vec![command]);
+                return Ok(());
+            }
+        };
+        match (std::mem::replace(&mut self.open, Open::AfterData), steps.last_mut()) {
+            (Open::AfterCommands(commands), Some(last)) => *last = write(&commands, &data),
+            (Open::AfterData, Some(last)) => {
+                if let Statement::Write { bytes, .. } = &mut last.statement {
+                    bytes.extend(data);
+                }
+            }
+            _ if part.spec().framing == Framing::ControlByte => steps.push(write(&[], &data)),
+            _ => {
+                return Err(Error::new(format!(
+                    "the {part} takes data only after a command in the same transfer; \
+                     put `pointer` or another command on the line before"
+                )));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn read_command(keyword: &str, words: &mut Words, part: Part) -> Result<Command> {
+    let spec = part.spec();
+    let bit = [("0", false), ("1", true)];
+    Ok(match keyword {
+        "mode" => Command::ModeSet {
+            mode: words.one_of(&MODES)?,
+            half_bias: words.accept("bias") && words.one_of(&[("1/2", true), ("1/3", false)])?,
+            enable: words.peek().is_none() || words.one_of(&[("on", true), ("off", false)])?,
+        },
+        "pointer" => {
+            let last = match spec.pointer {
+                PointerFormat::Single(bits) => (1 << bits) - 1,
+                PointerFormat::Split => 255,
+            };
+            Command::LoadPointer(column(words, part, last)? as u8)
+        }
+        "select" => {
+            let last = (1 << spec.subaddress_pins) - 1;
+            Command::DeviceSelect(words.number("a subaddress", 0..=last)? as u8)
+        }
+        "bank" => Command::BankSelect {
+            input: words.one_of(&[("in", true)])? && words.one_of(&bit)?,
+            output: words.one_of(&[("out", true)])? && words.one_of(&bit)?,
+        },
+        "blink" => Command::BlinkSelect {
+            rate: words.one_of(&[("off", 0), ("0", 0), ("1", 1), ("2", 2), ("3", 3)])?,
+            alternate: words.accept("alternate"),
+        },
+        _ if matches!(spec.prescaler, Prescaler::Programmable { .. }) => {
+            Command::FrequencyCtrl(words.number("a value of F", 0..=7)? as u8)
+        }
+        _ => return Err(Error::new(format!("the {part} has no frequency-ctrl command"))),
+    })
+}
+
+/// One byte for each character; a point lights the decimal point of the character before it.
+fn digits(text: &str, mode: DriveMode) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let mut characters = text.chars().peekable();
+    while let Some(character) = characters.next() {
+        let (character, point) = match character {
+            '.' => (' ', true),
+            _ => (character, characters.next_if_eq(&'.').is_some()),
+        };
+        bytes.push(wiring::data_byte(character, point, mode.backplanes()).ok_or_else(|| {
+            let shown = quoted(&character.to_string());
+            Error::new(format!("seven segments cannot show {shown}"))
+        })?);
+    }
+    if bytes.is_empty() {
+        return Err(expected("the digits to show", None));
+    }
+    Ok(bytes)
+}
