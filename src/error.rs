@@ -40,6 +40,10 @@ impl Error {
         self
     }
 
+    pub(crate) fn names_a_file(&self) -> bool {
+        self.file.is_some()
+    }
+
     /// The line of the input at fault, counted from 1.
     pub fn line(&self) -> Option<u32> {
         self.line

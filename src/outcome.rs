@@ -79,6 +79,20 @@ impl Outcome {
         self.verdict == Verdict::Pass
     }
 
+    /// Makes every warning a failure.
+    pub(crate) fn deny_warnings(&mut self) {
+        for warning in self.warnings.clone() {
+            self.fail(Mismatch {
+                time_ns: warning.time_ns,
+                rule: "warning".into(),
+                message: format!("the warning `{}` is denied", warning.code),
+                actual: warning.code,
+                line: warning.line,
+                ..Mismatch::default()
+            });
+        }
+    }
+
     /// Adds a failure that was found outside the checker.
     pub(crate) fn fail(&mut self, mismatch: Mismatch) {
         let at = self

@@ -131,8 +131,9 @@ impl Circuit {
         self.now
     }
 
-    pub fn lines(&self) -> Lines {
-        self.pins.lines
+    /// SDA as a controller with a spike filter reads it.
+    pub fn sda_without_spikes(&self) -> bool {
+        self.pins.lines.sda ^ self.upsets.active(Upset::InvertSda)
     }
 
     /// When CLK last rose, or SYNC last fell.

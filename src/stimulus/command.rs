@@ -139,3 +139,18 @@ pub(crate) fn initialisation(board: &Board) -> Vec<(u8, Vec<u8>)> {
     }
     transfers
 }
+
+/// The last frequency-ctrl value in a transfer to a part that has the command.
+pub(crate) fn frequency_in(mut bytes: &[u8]) -> Option<u8> {
+    let mut select = None;
+    while let [control, rest @ ..] = bytes {
+        let count = if control & 0x80 == 0 { rest.len() } else { rest.len().min(1) };
+        let payload;
+        (payload, bytes) = rest.split_at(count);
+        if control & 0x40 == 0 {
+            let found = payload.iter().rfind(|&&opcode| opcode & 0xF8 == 0xE8);
+            select = found.map(|opcode| opcode & 7).or(select);
+        }
+    }
+    select
+}

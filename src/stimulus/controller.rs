@@ -1,5 +1,7 @@
 //! An I2C controller that works edge by edge (PCA85262 section 8).
 
+use std::collections::VecDeque;
+
 use super::statement::{Edge, Statement};
 use super::timing::Timing;
 use crate::error::Result;
@@ -39,6 +41,8 @@ pub(crate) struct Controller {
     timing: Timing,
     scl: bool,
     sda: bool,
+    /// What another device on the bus answers to the next bytes.
+    answers: VecDeque<bool>,
 }
 
 impl Controller {
@@ -47,12 +51,16 @@ impl Controller {
             timing: Timing::default(),
             scl: true,
             sda: true,
+            answers: VecDeque::new(),
         }
     }
 
-    /// Takes in `bus` and `timing` statements.
+    /// Takes in `bus`, `timing` and `answer` statements.
     pub fn configure(&mut self, statement: &Statement) {
-        self.timing.apply(statement);
+        match statement {
+            Statement::Answer(answers) => self.answers = answers.iter().copied().collect(),
+            other => self.timing.apply(other),
+        }
     }
 
     /// Sends every byte, acknowledged or not.
@@ -103,8 +111,9 @@ impl Controller {
 
     /// Returns whether the byte was acknowledged.
     pub fn byte(&mut self, wire: &mut impl Wire, byte: u8, next: Option<bool>) -> Result<bool> {
-        self.eight_bits(wire, byte, true)?;
-        Ok(!self.bit(wire, true, next)?)
+        let released = self.answers.pop_front() != Some(true);
+        self.eight_bits(wire, byte, released)?;
+        Ok(!self.bit(wire, released, next)?)
     }
 
     pub fn bits(&mut self, wire: &mut impl Wire, levels: &[bool]) -> Result<()> {

@@ -45,10 +45,7 @@ pub(crate) fn parse(text: &str, source: &Path, overrides: &Overrides) -> Result<
 
 /// The parts that a script is written for.
 pub(crate) fn suited_parts(text: &str) -> Result<Vec<Part>> {
-    Ok(match read_setup(text)?.only() {
-        [] => Part::ALL.to_vec(),
-        only => only.to_vec(),
-    })
+    Ok(read_setup(text)?.suited_parts())
 }
 
 /// Calls `each` with the keyword, the other words and the number of every line that has any.

@@ -18,8 +18,8 @@ const LONGEST_READ: u64 = 65_536;
 const LONGEST_TIME: Nanos = 60 * SECOND;
 const SHORTEST_SPIKE_PERIOD: Nanos = 100;
 
-pub(super) const KEYWORDS: [&str; 20] = [
-    "init", "write", "read", "start", "stop", "byte", "bits", "edges", "bus", "timing", "spike",
+pub(super) const KEYWORDS: [&str; 21] = [
+    "init", "write", "read", "start", "stop", "byte", "bits", "edges", "answer", "bus", "timing", "spike",
     "spikes", "noise", "drop-clock", "reset", "wait", "await", "race", "expect", "recorded",
 ];
 pub(super) const BUS_TIMES: [(&str, BusTime); 9] = [
@@ -63,6 +63,7 @@ pub(super) fn read(keyword: &str, words: &mut Words, board: &Board) -> Result<Op
         "byte" => Statement::Bytes(words.bytes()?),
         "bits" => Statement::Bits(words.symbols("bits, as 0 and 1", &[('0', false), ('1', true)])?),
         "edges" => Statement::Edges(words.all(EDGE, edge)?),
+        "answer" => Statement::Answer(words.symbols("answers, as A and N", &[('a', true), ('n', false)])?),
         "bus" => Statement::Bus {
             hz: words.frequency(BUS_HZ)?,
         },
@@ -117,7 +118,7 @@ pub(super) fn read(keyword: &str, words: &mut Words, board: &Board) -> Result<Op
             },
         },
         "recorded" => {
-            words.one_of(&[("acks", ())])?;
+            words.accept("acks");
             Statement::Recorded(acks(words)?)
         }
         _ => return Ok(None),

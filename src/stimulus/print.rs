@@ -92,6 +92,10 @@ impl Display for Statement {
                 f.write_str("byte")?;
                 hex(f, bytes)
             }
+            Statement::Answer(answers) => {
+                let answers: Vec<_> = answers.iter().copied().map(Some).collect();
+                write!(f, "answer {}", acks(&answers))
+            }
             Statement::Bits(levels) => {
                 f.write_str("bits ")?;
                 levels.iter().try_for_each(|&level| write!(f, "{}", u8::from(level)))

@@ -99,9 +99,13 @@ impl Setup {
         }
     }
 
-    /// The parts named by `only`, or none.
-    pub fn only(&self) -> &[Part] {
-        &self.only
+    /// The parts named by `only`, or else by `part`, or else all.
+    pub fn suited_parts(self) -> Vec<Part> {
+        match (self.only.is_empty(), self.lines.contains_key("part")) {
+            (false, _) => self.only,
+            (true, true) => vec![self.part],
+            (true, false) => Part::ALL.to_vec(),
+        }
     }
 
     /// A script with this board and no steps, if the board can be built.

@@ -57,6 +57,8 @@ pub(crate) enum Statement {
     Stop,
     /// Eight bits and an acknowledge clock for each byte.
     Bytes(Vec<u8>),
+    /// Another device acknowledges, or not, each of the next bytes that the controller sends.
+    Answer(Vec<bool>),
     /// One SCL pulse for each bit; `true` releases SDA.
     Bits(Vec<bool>),
     /// The controller's own levels, edge by edge.

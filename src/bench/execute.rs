@@ -1,0 +1,162 @@
+//! What each statement does to the board.
+
+use super::expectations::Place;
+use super::session::Session;
+use super::watchers::Observer;
+use crate::error::Result;
+use crate::part::{CLOCKS_PER_FRAME, Prescaler};
+use crate::pins::Sink;
+use crate::sim::Upset;
+use crate::stimulus::command;
+use crate::stimulus::statement::{Expectation, Landmark, Span, Statement, Step};
+use crate::outcome::Level;
+use crate::time::{MICROSECOND, MILLISECOND, Nanos};
+
+const RESET_PULSE: Nanos = MICROSECOND;
+/// PCF85132 section 7.2.
+const RESET_RECOVERY: Nanos = MILLISECOND;
+/// The pause before the first statement, on a board that has no reset to wait for.
+const SUPPLY_RISE: Nanos = 10 * MICROSECOND;
+/// Two frames for a change to arrive, one to look at, and a clock to close it.
+const SETTLING: Span = Span::Clocks(3 * CLOCKS_PER_FRAME + 1);
+const LONGEST_AWAIT: Span = Span::Frames(2);
+
+impl<O: Observer> Session<O> {
+    pub fn execute(&mut self, steps: &[Step]) -> Result<()> {
+        for step in steps {
+            if self.rig.circuit.fault().is_some() {
+                break;
+            }
+            let line = Some(step.line).filter(|&line| line > 0);
+            self.rig.watchers.script_line(self.rig.circuit.now(), step.line)?;
+            self.statement(&step.statement, line).map_err(|error| {
+                match line.filter(|_| !error.names_a_file()) {
+                    Some(line) => error.in_file(self.source.display()).at_line(line),
+                    None => error,
+                }
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Ends the reset under way, if any, and waits until the bus may be used.
+    pub fn complete_power_on(&mut self, wait: bool) -> Result<()> {
+        self.rig.pass(RESET_PULSE, None)?;
+        self.rig.circuit.end_reset();
+        self.frequency = None;
+        let has_reset = self.board.chips.iter().any(|chip| chip.part.spec().power_on_reset);
+        let pause = if wait && has_reset { RESET_RECOVERY } else { 0 };
+        self.rig.pass(pause + SUPPLY_RISE * Nanos::from(wait), None)
+    }
+
+    fn statement(&mut self, statement: &Statement, line: Option<u32>) -> Result<()> {
+        if let Some(offset) = self.race
+            && let Some(lead) = self.controller.time_to_effect(statement)
+        {
+            self.race = None;
+            self.line_up(lead, offset)?;
+        }
+        let (controller, rig) = (&mut self.controller, &mut self.rig);
+        let mut disturbs_until = statement.uses_bus().then_some(0);
+        match statement {
+            Statement::Init => {
+                for (address, bytes) in command::initialisation(&self.board) {
+                    controller.write(rig, address, &bytes)?;
+                }
+            }
+            Statement::Write { address, bytes } => {
+                controller.write(rig, *address, bytes)?;
+                self.note_frequency(*address, bytes);
+            }
+            Statement::Read { address, count } => controller.read(rig, *address, *count)?,
+            Statement::Start => controller.start(rig, None)?,
+            Statement::Stop => controller.stop(rig)?,
+            Statement::Bytes(bytes) => controller.bytes(rig, bytes, None)?,
+            Statement::Bits(levels) => controller.bits(rig, levels)?,
+            Statement::Edges(edges) => controller.edges(rig, edges)?,
+            Statement::Bus { .. } | Statement::Timing(..) | Statement::Answer(_) => {
+                controller.configure(statement);
+            }
+            Statement::Spike { line, width, after } => rig.spike(*line, *after, *width),
+            Statement::Spikes(train) => rig.spikes = train.map(|train| (train, train.period)),
+            Statement::SyncNoise { width, after } => {
+                rig.circuit.schedule(Upset::PullSync, *after, *width);
+                disturbs_until = Some(after + width);
+            }
+            Statement::DropClock(id) => {
+                rig.circuit.drop_clock_pulse(self.board.index_of(*id).unwrap_or_default());
+                disturbs_until = Some(self.nominal(Span::Clocks(1)));
+            }
+            Statement::ClockRunning(running) => {
+                rig.circuit.set_clock_running(*running);
+                disturbs_until = Some(0);
+            }
+            Statement::Reset { wait } => {
+                rig.circuit.begin_reset()?;
+                self.complete_power_on(*wait)?;
+                disturbs_until = Some(0);
+            }
+            Statement::Wait(span) => self.rig.pass(self.nominal(*span), None)?,
+            Statement::Await(landmark) => _ = self.await_next(*landmark)?,
+            Statement::Race { offset } => self.race = Some(*offset),
+            Statement::Expect { choice: true, .. } if self.level != Level::Exact => {}
+            Statement::Expect { expectation, .. } => {
+                if let Expectation::Lit { .. } = expectation {
+                    self.settle()?;
+                }
+                let place = self.look(line);
+                let checker = &self.rig.watchers.checker;
+                if self.rig.circuit.fault().is_none() {
+                    self.expectations.check(expectation, checker, &self.board, self.level, place);
+                }
+            }
+            Statement::Recorded(recorded) => {
+                let place = self.look(line);
+                self.expectations.compare_recorded(recorded, &self.rig.watchers.checker, place);
+            }
+        }
+        if let Some(delay) = disturbs_until {
+            self.quiet_since = self.quiet_since.max(self.rig.circuit.now() + delay);
+        }
+        Ok(())
+    }
+
+    /// Follows frequency-ctrl, so that a nominal frame stays a frame.
+    pub fn note_frequency(&mut self, address: u8, bytes: &[u8]) {
+        let master = self.board.chips[0];
+        let programmable = matches!(master.part.spec().prescaler, Prescaler::Programmable { .. });
+        if programmable && address == master.id.address {
+            self.frequency = command::frequency_in(bytes).or(self.frequency);
+        }
+    }
+
+    /// Waits until the glass has shown a whole frame of the last change.
+    pub fn settle(&mut self) -> Result<()> {
+        let settled = self.quiet_since + self.nominal(SETTLING);
+        self.rig.pass(settled.saturating_sub(self.rig.circuit.now()), None)
+    }
+
+    /// Brings the checker up to the present.
+    pub fn look(&mut self, line: Option<u32>) -> Place {
+        let time = self.rig.circuit.now();
+        self.rig.watchers.catch_up(time);
+        Place { time, line }
+    }
+
+    /// The time of the next landmark, unless it fails to come.
+    fn await_next(&mut self, landmark: Landmark) -> Result<Option<Nanos>> {
+        let start = self.rig.circuit.now();
+        self.rig.pass(self.nominal(LONGEST_AWAIT), Some(landmark))?;
+        Ok(self.rig.circuit.last(landmark).filter(|&time| time > start))
+    }
+
+    /// Waits until `lead` from now is `offset` after a rising CLK: the first that can be reached
+    /// after the next.
+    fn line_up(&mut self, lead: Nanos, offset: i64) -> Result<()> {
+        let Some(rise) = self.await_next(Landmark::Clk)? else { return Ok(()) };
+        let ahead = lead.saturating_add_signed(-offset);
+        let clocks = ahead.div_ceil(self.nominal(Span::Clocks(1))).max(1);
+        let effect = (rise + self.nominal(Span::Clocks(clocks))).saturating_add_signed(offset);
+        self.rig.pass(effect.saturating_sub(rise + lead), None)
+    }
+}

@@ -1,0 +1,75 @@
+//! How to run a script.
+
+use std::path::PathBuf;
+
+use crate::dut::Dut;
+use crate::outcome::Level;
+use crate::wave::Format;
+
+/// How to run. The default is our own RTL at level `exact`, checked in memory.
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct Options {
+    pub(crate) seed: Option<u64>,
+    pub(crate) level: Option<Level>,
+    pub(crate) out: Option<PathBuf>,
+    pub(crate) name: Option<String>,
+    pub(crate) format: Format,
+    pub(crate) full_rate: bool,
+    pub(crate) dut: Option<Dut>,
+    pub(crate) deny_warnings: bool,
+}
+
+impl Options {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Seeds the state at power-on, in place of the script's `seed` or the default of 1.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = Some(seed);
+        self
+    }
+
+    /// Checks at this level, in place of `exact` for our RTL and `datasheet` for a [`Dut`].
+    pub fn level(mut self, level: Level) -> Self {
+        self.level = Some(level);
+        self
+    }
+
+    /// Writes a VCD and a GTKWave layout into `folder`, and takes the verdict from that VCD.
+    pub fn out(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.out = Some(folder.into());
+        self
+    }
+
+    /// Names the trace, in place of the name of the script's file.
+    pub fn name(mut self, name: impl Into<String>) -> Self {
+        self.name = Some(name.into());
+        self
+    }
+
+    /// Runs every cycle of the sample clock. The pins are the same as with idle cycles skipped.
+    pub fn full_rate(mut self, full_rate: bool) -> Self {
+        self.full_rate = full_rate;
+        self
+    }
+
+    /// Puts this design in place of every chip of its part.
+    pub fn dut(mut self, dut: Dut) -> Self {
+        self.dut = Some(dut);
+        self
+    }
+
+    /// Fails a run that has warnings.
+    pub fn deny_warnings(mut self, deny: bool) -> Self {
+        self.deny_warnings = deny;
+        self
+    }
+
+    pub(crate) fn effective_level(&self) -> Level {
+        let default = if self.dut.is_some() { Level::Datasheet } else { Level::Exact };
+        self.level.unwrap_or(default)
+    }
+}

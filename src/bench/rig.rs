@@ -1,0 +1,61 @@
+//! The running board with its watchers, and the controller's wire to it.
+
+use super::watchers::{Observer, Watchers};
+use crate::error::Result;
+use crate::sim::{Circuit, Upset};
+use crate::stimulus::budget::{TIME_LIMIT, over_time};
+use crate::stimulus::controller::Wire;
+use crate::stimulus::statement::{BusLine, Landmark, SpikeTrain};
+use crate::time::Nanos;
+
+pub(super) struct Rig<O> {
+    pub circuit: Circuit,
+    pub watchers: Watchers<O>,
+    /// With how much more time on the bus its next spike comes.
+    pub spikes: Option<(SpikeTrain, Nanos)>,
+}
+
+impl<O: Observer> Rig<O> {
+    /// Lets `time` pass, or less if `landmark` comes first.
+    #[inline]
+    pub fn pass(&mut self, time: Nanos, landmark: Option<Landmark>) -> Result<()> {
+        let end = self.circuit.now().saturating_add(time);
+        if end > TIME_LIMIT {
+            return Err(over_time());
+        }
+        self.circuit.run_until(end, landmark, &mut self.watchers)
+    }
+
+    pub fn spike(&mut self, line: BusLine, after: Nanos, width: Nanos) {
+        let upset = match line {
+            BusLine::Scl => Upset::InvertScl,
+            BusLine::Sda => Upset::InvertSda,
+        };
+        self.circuit.schedule(upset, after, width);
+    }
+}
+
+impl<O: Observer> Wire for Rig<O> {
+    #[inline]
+    fn drive(&mut self, scl: bool, sda: bool) {
+        self.circuit.drive_bus(scl, sda);
+    }
+
+    fn wait(&mut self, mut time: Nanos) -> Result<()> {
+        while let Some((train, due)) = self.spikes.filter(|_| self.circuit.fault().is_none()) {
+            if due >= time {
+                self.spikes = Some((train, due - time));
+                break;
+            }
+            self.pass(due, None)?;
+            self.spike(train.line, 0, train.width);
+            self.spikes = Some((train, train.period));
+            time -= due;
+        }
+        self.pass(time, None)
+    }
+
+    fn sda(&self) -> bool {
+        self.circuit.sda_without_spikes()
+    }
+}

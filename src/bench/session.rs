@@ -1,0 +1,178 @@
+//! One run, from power-on to the verdict.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::expectations::Expectations;
+use super::options::Options;
+use super::rig::Rig;
+use super::watchers::{Observer, Watchers};
+use crate::board::{Board, ClockSource};
+use crate::check::{Checker, Settings};
+use crate::error::{Error, Result};
+use crate::outcome::{Level, Mismatch, Outcome};
+use crate::sim::{Circuit, Design, Fault, Oscillator, Rest};
+use crate::stimulus::controller::Controller;
+use crate::stimulus::statement::{Script, Span};
+use crate::time::Nanos;
+use crate::wave::{self, Recorder};
+
+const DEFAULT_SEED: u64 = 1;
+/// Run after the last statement, so that what it did reaches the glass.
+const CLOSING_FRAMES: u64 = 3;
+
+pub(super) struct Session<O> {
+    pub rig: Rig<O>,
+    pub controller: Controller,
+    pub board: Board,
+    pub level: Level,
+    pub expectations: Expectations,
+    /// The last frequency-ctrl value sent to the chip that drives CLK.
+    pub frequency: Option<u8>,
+    /// The offset of a `race` that waits for its transfer.
+    pub race: Option<i64>,
+    /// When the stimulus last did something that could change the display.
+    pub quiet_since: Nanos,
+    pub source: PathBuf,
+    seed: u64,
+    trace: Option<PathBuf>,
+    deny_warnings: bool,
+}
+
+impl<O: Observer> Session<O> {
+    /// Powers the script's board on and runs its statements.
+    pub fn start(script: &Script, options: &Options, observer: O) -> Result<Self> {
+        let (board, designs) = populate(&script.board, options)?;
+        let seed = options.seed.or(script.seed).unwrap_or(DEFAULT_SEED);
+        let level = options.effective_level();
+        let trace = trace_path(&script.source, options)?;
+        let recorder = trace.as_ref().map(|path| Recorder::create(path, &board, options.format));
+        let watchers = Watchers {
+            checker: checker(&board, level, O::WANTS_NOTES || trace.is_some()),
+            recorder: recorder.transpose()?,
+            observer,
+        };
+        let mut session = Self {
+            rig: Rig {
+                circuit: Circuit::new(&board, designs, script.power_on, seed)?,
+                watchers,
+                spikes: None,
+            },
+            controller: Controller::new(),
+            board,
+            level,
+            expectations: Expectations::default(),
+            frequency: None,
+            race: None,
+            quiet_since: 0,
+            source: script.source.clone(),
+            seed,
+            trace,
+            deny_warnings: options.deny_warnings,
+        };
+        session.complete_power_on(true)?;
+        session.execute(&script.steps)?;
+        Ok(session)
+    }
+
+    /// How long `span` lasts at the nominal frequency of CLK.
+    pub fn nominal(&self, span: Span) -> Nanos {
+        span.nanos(self.board.clock_hz(self.frequency))
+    }
+
+    pub fn finish(mut self) -> Result<Outcome> {
+        let closing = self.rig.circuit.now() + self.nominal(Span::Frames(CLOSING_FRAMES));
+        let Rig { circuit, watchers, .. } = &mut self.rig;
+        circuit.run_until(closing, None, watchers)?;
+        circuit.flush(watchers)?;
+        circuit.finish()?;
+        let (end, fault) = (circuit.now(), circuit.fault().cloned());
+        watchers.catch_up(end);
+
+        let Watchers { checker, recorder, .. } = self.rig.watchers;
+        let mut outcome = checker.finish(end);
+        if let Some((recorder, trace)) = recorder.zip(self.trace) {
+            recorder.finish(end)?;
+            outcome = read_back(trace, &self.board, &outcome)?;
+        }
+        outcome.seed = Some(self.seed);
+        self.expectations.add_to(&mut outcome);
+        if let Some(fault) = fault {
+            outcome.mismatches.retain(|mismatch| mismatch.rule != "nothing-compared");
+            outcome.fail(stopped(&fault, &self.board));
+        }
+        if self.deny_warnings {
+            outcome.deny_warnings();
+        }
+        if let Some(trace) = &outcome.vcd {
+            wave::write_layout(trace, &self.board, &outcome)?;
+        }
+        Ok(outcome)
+    }
+}
+
+fn checker(board: &Board, level: Level, notes: bool) -> Checker {
+    let foreign = false;
+    Checker::new(board, Settings { level, notes, foreign })
+}
+
+/// The design of each chip, and the board as those designs can run it.
+fn populate(board: &Board, options: &Options) -> Result<(Board, Vec<Design>)> {
+    let theirs = options.dut.as_ref().map(|dut| dut.design());
+    if let Some(design) = theirs.filter(|design| board.chips.iter().all(|chip| chip.part != design.part)) {
+        return Err(Error::new(format!(
+            "the design is a {0}, and the board has no such chip; begin the script with `part {0}`",
+            design.part
+        )));
+    }
+    let mut designs: Vec<Design> = (board.chips.iter())
+        .map(|chip| match theirs {
+            Some(design) if design.part == chip.part => design.clone(),
+            _ => Design::built_in(chip.part),
+        })
+        .collect();
+    if options.full_rate {
+        designs.iter_mut().for_each(|design| design.rest = Rest::Never);
+    }
+    let mut board = board.clone();
+    if designs[0].oscillator == Oscillator::Absent {
+        let hz = board.clock_hz(None).round() as u32;
+        board.clock = ClockSource::External { hz };
+    }
+    Ok((board, designs))
+}
+
+fn trace_path(source: &Path, options: &Options) -> Result<Option<PathBuf>> {
+    let Some(folder) = &options.out else { return Ok(None) };
+    fs::create_dir_all(folder).map_err(|error| Error::io("create the folder", folder, &error))?;
+    let stem = source.file_stem().unwrap_or_default().to_string_lossy();
+    let name = options.name.as_deref().unwrap_or(&stem);
+    let path = |suffix: &str| folder.join(format!("{name}{suffix}.{}", options.format.extension()));
+    // A capture that is replayed from the output folder must not be overwritten by its own run.
+    let is_source = fs::canonicalize(path("")).is_ok_and(|path| fs::canonicalize(source).is_ok_and(|source| source == path));
+    Ok(Some(path(if is_source { "-run" } else { "" })))
+}
+
+/// Checks the trace on disk afresh. It must tell the same story as the run that wrote it.
+fn read_back(trace: PathBuf, board: &Board, live: &Outcome) -> Result<Outcome> {
+    let mut checker = checker(board, live.level, false);
+    let end = wave::replay(&trace, board, &mut checker)?;
+    let outcome = checker.finish(end);
+    if outcome != *live {
+        let cause = "does not hold the run that was written to it; is another run writing it too?";
+        return Err(Error::new(cause).in_file(trace.display()));
+    }
+    Ok(Outcome { vcd: Some(trace), ..outcome })
+}
+
+fn stopped(fault: &Fault, board: &Board) -> Mismatch {
+    Mismatch {
+        time_ns: fault.time,
+        rule: "design-stopped".into(),
+        chip: Some(board.chips[fault.chip].id.to_string()),
+        expected: "a running design".into(),
+        actual: fault.cause.clone(),
+        message: format!("the design stopped the simulation: {}", fault.cause),
+        ..Mismatch::default()
+    }
+}
