@@ -49,6 +49,8 @@ mod sim;
 #[cfg(feature = "sim")]
 mod stimulus;
 #[cfg(feature = "sim")]
+mod testplan;
+#[cfg(feature = "sim")]
 mod text;
 #[cfg(feature = "sim")]
 mod trace;
@@ -59,6 +61,7 @@ mod wiring;
 
 with_sim! {
     pub use dut::Dut;
+    pub use bench::{Bench, Options, run};
     pub use outcome::{Compared, Level, Mismatch, Outcome, Shown, Transfer, Verdict, Warning};
     pub use stimulus::statement::Script;
 }

@@ -85,12 +85,11 @@ impl<O: Observer> Probe for Watchers<O> {
         self.recorder.is_some()
     }
 
-    fn internals(&mut self, time: Nanos, chip: usize, internals: Internals) -> Result<()> {
+    fn internals(&mut self, time: Nanos, chip: usize, internals: Internals) {
         // Registers move while the pins stand still, and notes must not fall behind them.
         self.catch_up(time);
-        match &mut self.recorder {
-            Some(recorder) => recorder.internals(time, chip, internals),
-            None => Ok(()),
+        if let Some(recorder) = &mut self.recorder {
+            recorder.internals(time, chip, internals);
         }
     }
 }

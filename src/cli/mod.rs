@@ -4,6 +4,7 @@ mod check;
 mod import;
 mod merge;
 mod regress;
+mod run;
 mod shared;
 mod view;
 
@@ -23,6 +24,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Run(run::Args),
     Regress(regress::Args),
     Merge(merge::Args),
     Check(check::Args),
@@ -33,6 +35,7 @@ enum Command {
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
     let status = match Cli::parse().command {
+        Command::Run(args) => run::execute(args),
         Command::Regress(args) => regress::execute(args),
         Command::Merge(args) => merge::execute(args),
         Command::Check(args) => check::execute(args),

@@ -21,7 +21,7 @@ const SETTLE_ROUNDS: u32 = 100;
 /// A sink that may also want the registers of our own chips.
 pub(crate) trait Probe: Sink {
     fn wants_internals(&self) -> bool;
-    fn internals(&mut self, time: Nanos, chip: usize, internals: Internals) -> Result<()>;
+    fn internals(&mut self, time: Nanos, chip: usize, internals: Internals);
 }
 
 /// A design that stopped the simulation.
@@ -252,7 +252,7 @@ impl Circuit {
                 if socket.design.library.is_none()
                     && socket.internals.replace(internals) != Some(internals)
                 {
-                    sink.internals(self.now, index, internals)?;
+                    sink.internals(self.now, index, internals);
                 }
             }
         }

@@ -52,6 +52,8 @@ int print(const char* format, ...) {
 #define VL_USER_FINISH
 #define VL_USER_STOP
 #define VL_USER_FATAL
+#undef stdout
+#define stdout stderr
 
 #include "verilated.cpp"
 #include "verilated_threads.cpp"

@@ -1,0 +1,102 @@
+//! `lcd-cosim run`.
+
+use std::path::PathBuf;
+
+use super::shared::{Status, print, print_json};
+use crate::bench::{self, Options};
+use crate::dut::Dut;
+use crate::error::{Error, Result};
+use crate::outcome::Level;
+use crate::part::Part;
+use crate::report::terminal;
+use crate::stimulus::parse::{self, Overrides};
+use crate::wave::Format;
+use crate::{panel, text};
+
+/// Drive a script or a capture into the RTL, and check the trace against the golden model
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  lcd-cosim run hello.lcd
+  lcd-cosim run hello.lcd --part pcf85132 --json --no-wave
+  lcd-cosim run hello.lcd --dut dut.toml
+  lcd-cosim run capture.vcd --part pcf8576d --chips 0x38:0,0x38:1")]
+pub struct Args {
+    /// A .lcd script, or captured I2C traffic
+    #[arg(value_name = "SCRIPT|CAPTURE")]
+    input: PathBuf,
+    /// The part, in place of the script's `part`
+    #[arg(long)]
+    part: Option<Part>,
+    /// The chips on the board, in place of the script's `chips`
+    #[arg(long, value_name = "0x38:0,...")]
+    chips: Option<String>,
+    /// Seed of the random state at power-on [default: the script's, or 1]
+    #[arg(long)]
+    seed: Option<u64>,
+    /// Folder for the trace and its GTKWave layout
+    #[arg(long, value_name = "DIR", default_value = "waves")]
+    out: PathBuf,
+    /// Print one JSON object and nothing else
+    #[arg(long)]
+    json: bool,
+    /// Check in memory and write no trace
+    #[arg(long)]
+    no_wave: bool,
+    /// File format of the trace; FST is far smaller for long runs
+    #[arg(long, value_enum, default_value_t, conflicts_with = "no_wave")]
+    format: Format,
+    /// Run every cycle of the sample clock, idle or not
+    #[arg(long)]
+    full_rate: bool,
+    /// Run your own RTL, as this TOML file describes it
+    #[arg(long, value_name = "FILE")]
+    dut: Option<PathBuf>,
+    /// Write the code coverage of that RTL into this folder
+    #[arg(long, value_name = "DIR", requires = "dut")]
+    code_coverage: Option<PathBuf>,
+    /// What to hold the RTL to [default: exact, or datasheet with --dut]
+    #[arg(long, value_enum)]
+    level: Option<Level>,
+    /// Fail if there is a warning
+    #[arg(long)]
+    deny_warnings: bool,
+    #[command(flatten)]
+    panel: panel::Args,
+}
+
+pub fn execute(args: Args) -> Result<Status> {
+    let open = |path: &PathBuf| Dut::open(path, args.code_coverage.as_deref());
+    let dut = args.dut.as_ref().map(open).transpose()?;
+    let designed_as = dut.as_ref().map(Dut::part);
+    if let Some((asked, designed_as)) = args.part.zip(designed_as).filter(|(a, b)| a != b) {
+        return Err(Error::new(format!(
+            "--part is {asked}, but the design of --dut is a {designed_as}"
+        )));
+    }
+    let overrides = Overrides {
+        part: args.part.or(designed_as),
+        chips: args.chips,
+    };
+    let script = parse::parse(&text::read(&args.input, parse::LIMIT_MIB)?, &args.input, &overrides)?;
+    let view = args.panel.view(&script.board, script.digits)?;
+    let options = Options {
+        seed: args.seed,
+        level: args.level,
+        out: (!args.no_wave).then_some(args.out),
+        name: None,
+        format: args.format,
+        full_rate: args.full_rate,
+        dut,
+        deny_warnings: args.deny_warnings,
+    };
+
+    let outcome = bench::run(&script, &options)?;
+    view.write_svg(&outcome, outcome.vcd.as_deref())?;
+    if args.json {
+        print_json(&outcome)?;
+    } else {
+        print(&terminal::outcome(&outcome, &args.input, &view))?;
+    }
+    Ok(Status::of(outcome.passed()))
+}
