@@ -51,7 +51,11 @@ impl Scenario {
             part: Some(part),
             ..Overrides::default()
         };
-        parse::parse(self.text, Path::new(&format!("{}.lcd", self.name)), &overrides)
+        parse::parse(
+            self.text,
+            Path::new(&format!("{}.lcd", self.name)),
+            &overrides,
+        )
     }
 }
 

@@ -2,14 +2,14 @@
 
 use super::expectations::Place;
 use super::session::Session;
-use super::watchers::Observer;
+use super::watchers::{Observer, Watchers};
 use crate::error::Result;
+use crate::outcome::Level;
 use crate::part::{CLOCKS_PER_FRAME, Prescaler};
 use crate::pins::Sink;
 use crate::sim::Upset;
 use crate::stimulus::command;
 use crate::stimulus::statement::{Expectation, Landmark, Span, Statement, Step};
-use crate::outcome::Level;
 use crate::time::{MICROSECOND, MILLISECOND, Nanos};
 
 const RESET_PULSE: Nanos = MICROSECOND;
@@ -28,7 +28,9 @@ impl<O: Observer> Session<O> {
                 break;
             }
             let line = Some(step.line).filter(|&line| line > 0);
-            self.rig.watchers.script_line(self.rig.circuit.now(), step.line)?;
+            self.rig
+                .watchers
+                .script_line(self.rig.circuit.now(), step.line)?;
             self.statement(&step.statement, line).map_err(|error| {
                 match line.filter(|_| !error.names_a_file()) {
                     Some(line) => error.in_file(self.source.display()).at_line(line),
@@ -44,7 +46,11 @@ impl<O: Observer> Session<O> {
         self.rig.pass(RESET_PULSE, None)?;
         self.rig.circuit.end_reset();
         self.frequency = None;
-        let has_reset = self.board.chips.iter().any(|chip| chip.part.spec().power_on_reset);
+        let has_reset = self
+            .board
+            .chips
+            .iter()
+            .any(|chip| chip.part.spec().power_on_reset);
         let pause = if wait && has_reset { RESET_RECOVERY } else { 0 };
         self.rig.pass(pause + SUPPLY_RISE * Nanos::from(wait), None)
     }
@@ -84,7 +90,8 @@ impl<O: Observer> Session<O> {
                 disturbs_until = Some(after + width);
             }
             Statement::DropClock(id) => {
-                rig.circuit.drop_clock_pulse(self.board.index_of(*id).unwrap_or_default());
+                rig.circuit
+                    .drop_clock_pulse(self.board.index_of(*id).unwrap_or_default());
                 disturbs_until = Some(self.nominal(Span::Clocks(1)));
             }
             Statement::ClockRunning(running) => {
@@ -105,14 +112,26 @@ impl<O: Observer> Session<O> {
                     self.settle()?;
                 }
                 let place = self.look(line);
-                let checker = &self.rig.watchers.checker;
-                if self.rig.circuit.fault().is_none() {
-                    self.expectations.check(expectation, checker, &self.board, self.level, place);
+                let Watchers {
+                    checker, recorder, ..
+                } = &mut self.rig.watchers;
+                if self.rig.circuit.fault().is_none()
+                    && let Some(note) = self.expectations.check(
+                        expectation,
+                        checker,
+                        &self.board,
+                        self.level,
+                        place,
+                    )
+                    && let Some(recorder) = recorder
+                {
+                    recorder.note(&note);
                 }
             }
             Statement::Recorded(recorded) => {
                 let place = self.look(line);
-                self.expectations.compare_recorded(recorded, &self.rig.watchers.checker, place);
+                self.expectations
+                    .compare_recorded(recorded, &self.rig.watchers.checker, place);
             }
         }
         if let Some(delay) = disturbs_until {
@@ -133,7 +152,8 @@ impl<O: Observer> Session<O> {
     /// Waits until the glass has shown a whole frame of the last change.
     pub fn settle(&mut self) -> Result<()> {
         let settled = self.quiet_since + self.nominal(SETTLING);
-        self.rig.pass(settled.saturating_sub(self.rig.circuit.now()), None)
+        self.rig
+            .pass(settled.saturating_sub(self.rig.circuit.now()), None)
     }
 
     /// Brings the checker up to the present.
@@ -153,7 +173,9 @@ impl<O: Observer> Session<O> {
     /// Waits until `lead` from now is `offset` after a rising CLK: the first that can be reached
     /// after the next.
     fn line_up(&mut self, lead: Nanos, offset: i64) -> Result<()> {
-        let Some(rise) = self.await_next(Landmark::Clk)? else { return Ok(()) };
+        let Some(rise) = self.await_next(Landmark::Clk)? else {
+            return Ok(());
+        };
         let ahead = lead.saturating_add_signed(-offset);
         let clocks = ahead.div_ceil(self.nominal(Span::Clocks(1))).max(1);
         let effect = (rise + self.nominal(Span::Clocks(clocks))).saturating_add_signed(offset);

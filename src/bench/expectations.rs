@@ -1,7 +1,7 @@
 //! Holds `expect` and `recorded` statements against what the pins did.
 
 use crate::board::Board;
-use crate::check::Checker;
+use crate::check::{Checker, Note, Topic};
 use crate::outcome::{Level, Mismatch, Outcome, Warning};
 use crate::stimulus::print;
 use crate::stimulus::statement::Expectation;
@@ -26,6 +26,7 @@ pub(super) struct Expectations {
 }
 
 impl Expectations {
+    /// Returns a note for the trace if the expectation fails.
     pub fn check(
         &mut self,
         expectation: &Expectation,
@@ -33,7 +34,7 @@ impl Expectations {
         board: &Board,
         level: Level,
         place: Place,
-    ) {
+    ) -> Option<Note> {
         self.checked += 1;
         let failure = match expectation {
             Expectation::Acks(wanted) => acks(wanted, checker),
@@ -57,20 +58,34 @@ impl Expectations {
                     ..failure
                 })
             }
+        }?;
+        let topic = Topic::Mismatch {
+            chip: failure
+                .chip
+                .as_ref()
+                .and_then(|id| board.index_of(id.parse().ok()?)),
+            signal: failure.signal.clone(),
+            rule: failure.rule.clone(),
         };
-        match failure {
-            Some(_) if self.failures.len() == LISTED => self.omitted += 1,
-            Some(failure) => self.failures.push(Mismatch {
+        if self.failures.len() == LISTED {
+            self.omitted += 1;
+        } else {
+            self.failures.push(Mismatch {
                 time_ns: place.time,
                 line: place.line,
                 ..failure
-            }),
-            None => {}
+            });
         }
+        Some(Note {
+            time: place.time,
+            topic,
+        })
     }
 
     pub fn compare_recorded(&mut self, recorded: &[Option<bool>], checker: &Checker, place: Place) {
-        let Some(difference) = acks(recorded, checker) else { return };
+        let Some(difference) = acks(recorded, checker) else {
+            return;
+        };
         let warning = self.differs_from_capture.get_or_insert_with(|| Warning {
             code: "differs-from-capture".into(),
             message: format!(
@@ -90,7 +105,9 @@ impl Expectations {
         outcome.compared.expectations = self.checked;
         outcome.mismatches_omitted += self.omitted;
         outcome.warnings.extend(self.differs_from_capture);
-        self.failures.into_iter().for_each(|failure| outcome.fail(failure));
+        self.failures
+            .into_iter()
+            .for_each(|failure| outcome.fail(failure));
     }
 }
 
@@ -134,7 +151,11 @@ fn lit(
     };
     let Some(seen) = seen else {
         let message = format!("the script expects elements on BP{backplane}, which is not active");
-        return Some(failure(format!("BP{backplane}"), "not active".into(), message));
+        return Some(failure(
+            format!("BP{backplane}"),
+            "not active".into(),
+            message,
+        ));
     };
     let actual: Vec<Option<bool>> = (first..first + wanted.len())
         .map(|column| {
@@ -159,11 +180,17 @@ fn lit(
 }
 
 /// The panel as it would be had the expectation held.
-fn overlaid(shown: &[String], backplane: usize, first: usize, wanted: &[Option<bool>]) -> Vec<String> {
+fn overlaid(
+    shown: &[String],
+    backplane: usize,
+    first: usize,
+    wanted: &[Option<bool>],
+) -> Vec<String> {
     let mut rows = shown.to_vec();
     if let Some(row) = rows.get_mut(backplane) {
         let wanted_at = |column: usize| *wanted.get(column.checked_sub(first)?)?;
-        let overlay = |(column, shown)| wanted_at(column).map_or(shown, |on| if on { '1' } else { '0' });
+        let overlay =
+            |(column, shown)| wanted_at(column).map_or(shown, |on| if on { '1' } else { '0' });
         *row = row.chars().enumerate().map(overlay).collect();
     }
     rows

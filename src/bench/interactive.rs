@@ -62,7 +62,9 @@ impl Bench {
         self.session.settle()?;
         self.session.look(None);
         let checker = &self.session.rig.watchers.checker;
-        Ok((0..self.session.board.chips.len()).map(|chip| checker.shown(chip)).collect())
+        Ok((0..self.session.board.chips.len())
+            .map(|chip| checker.shown(chip))
+            .collect())
     }
 
     /// Runs three frames more, and gives the verdict.

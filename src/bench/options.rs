@@ -69,7 +69,11 @@ impl Options {
     }
 
     pub(crate) fn effective_level(&self) -> Level {
-        let default = if self.dut.is_some() { Level::Datasheet } else { Level::Exact };
+        let default = if self.dut.is_some() {
+            Level::Datasheet
+        } else {
+            Level::Exact
+        };
         self.level.unwrap_or(default)
     }
 }

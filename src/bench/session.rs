@@ -46,7 +46,9 @@ impl<O: Observer> Session<O> {
         let seed = options.seed.or(script.seed).unwrap_or(DEFAULT_SEED);
         let level = options.effective_level();
         let trace = trace_path(&script.source, options)?;
-        let recorder = trace.as_ref().map(|path| Recorder::create(path, &board, options.format));
+        let recorder = trace
+            .as_ref()
+            .map(|path| Recorder::create(path, &board, options.format));
         let watchers = Watchers {
             checker: checker(&board, level, O::WANTS_NOTES || trace.is_some()),
             recorder: recorder.transpose()?,
@@ -82,14 +84,18 @@ impl<O: Observer> Session<O> {
 
     pub fn finish(mut self) -> Result<Outcome> {
         let closing = self.rig.circuit.now() + self.nominal(Span::Frames(CLOSING_FRAMES));
-        let Rig { circuit, watchers, .. } = &mut self.rig;
+        let Rig {
+            circuit, watchers, ..
+        } = &mut self.rig;
         circuit.run_until(closing, None, watchers)?;
         circuit.flush(watchers)?;
         circuit.finish()?;
         let (end, fault) = (circuit.now(), circuit.fault().cloned());
         watchers.catch_up(end);
 
-        let Watchers { checker, recorder, .. } = self.rig.watchers;
+        let Watchers {
+            checker, recorder, ..
+        } = self.rig.watchers;
         let mut outcome = checker.finish(end);
         if let Some((recorder, trace)) = recorder.zip(self.trace) {
             recorder.finish(end)?;
@@ -98,7 +104,9 @@ impl<O: Observer> Session<O> {
         outcome.seed = Some(self.seed);
         self.expectations.add_to(&mut outcome);
         if let Some(fault) = fault {
-            outcome.mismatches.retain(|mismatch| mismatch.rule != "nothing-compared");
+            outcome
+                .mismatches
+                .retain(|mismatch| mismatch.rule != "nothing-compared");
             outcome.fail(stopped(&fault, &self.board));
         }
         if self.deny_warnings {
@@ -113,13 +121,22 @@ impl<O: Observer> Session<O> {
 
 fn checker(board: &Board, level: Level, notes: bool) -> Checker {
     let foreign = false;
-    Checker::new(board, Settings { level, notes, foreign })
+    Checker::new(
+        board,
+        Settings {
+            level,
+            notes,
+            foreign,
+        },
+    )
 }
 
 /// The design of each chip, and the board as those designs can run it.
 fn populate(board: &Board, options: &Options) -> Result<(Board, Vec<Design>)> {
     let theirs = options.dut.as_ref().map(|dut| dut.design());
-    if let Some(design) = theirs.filter(|design| board.chips.iter().all(|chip| chip.part != design.part)) {
+    if let Some(design) =
+        theirs.filter(|design| board.chips.iter().all(|chip| chip.part != design.part))
+    {
         return Err(Error::new(format!(
             "the design is a {0}, and the board has no such chip; begin the script with `part {0}`",
             design.part
@@ -132,7 +149,9 @@ fn populate(board: &Board, options: &Options) -> Result<(Board, Vec<Design>)> {
         })
         .collect();
     if options.full_rate {
-        designs.iter_mut().for_each(|design| design.rest = Rest::Never);
+        designs
+            .iter_mut()
+            .for_each(|design| design.rest = Rest::Never);
     }
     let mut board = board.clone();
     if designs[0].oscillator == Oscillator::Absent {
@@ -143,13 +162,16 @@ fn populate(board: &Board, options: &Options) -> Result<(Board, Vec<Design>)> {
 }
 
 fn trace_path(source: &Path, options: &Options) -> Result<Option<PathBuf>> {
-    let Some(folder) = &options.out else { return Ok(None) };
+    let Some(folder) = &options.out else {
+        return Ok(None);
+    };
     fs::create_dir_all(folder).map_err(|error| Error::io("create the folder", folder, &error))?;
     let stem = source.file_stem().unwrap_or_default().to_string_lossy();
     let name = options.name.as_deref().unwrap_or(&stem);
     let path = |suffix: &str| folder.join(format!("{name}{suffix}.{}", options.format.extension()));
     // A capture that is replayed from the output folder must not be overwritten by its own run.
-    let is_source = fs::canonicalize(path("")).is_ok_and(|path| fs::canonicalize(source).is_ok_and(|source| source == path));
+    let is_source = fs::canonicalize(path(""))
+        .is_ok_and(|path| fs::canonicalize(source).is_ok_and(|source| source == path));
     Ok(Some(path(if is_source { "-run" } else { "" })))
 }
 
@@ -162,7 +184,10 @@ fn read_back(trace: PathBuf, board: &Board, live: &Outcome) -> Result<Outcome> {
         let cause = "does not hold the run that was written to it; is another run writing it too?";
         return Err(Error::new(cause).in_file(trace.display()));
     }
-    Ok(Outcome { vcd: Some(trace), ..outcome })
+    Ok(Outcome {
+        vcd: Some(trace),
+        ..outcome
+    })
 }
 
 fn stopped(fault: &Fault, board: &Board) -> Mismatch {

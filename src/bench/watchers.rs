@@ -68,7 +68,9 @@ impl<O: Observer> Sink for Watchers<O> {
         if let Some(recorder) = &mut self.recorder {
             recorder.sample(time, pins)?;
         }
-        self.observer.sink().map_or(Ok(()), |sink| sink.sample(time, pins))
+        self.observer
+            .sink()
+            .map_or(Ok(()), |sink| sink.sample(time, pins))
     }
 
     fn script_line(&mut self, time: Nanos, line: u32) -> Result<()> {
@@ -76,7 +78,9 @@ impl<O: Observer> Sink for Watchers<O> {
         if let Some(recorder) = &mut self.recorder {
             recorder.script_line(time, line)?;
         }
-        self.observer.sink().map_or(Ok(()), |sink| sink.script_line(time, line))
+        self.observer
+            .sink()
+            .map_or(Ok(()), |sink| sink.script_line(time, line))
     }
 }
 

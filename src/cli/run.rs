@@ -78,7 +78,11 @@ pub fn execute(args: Args) -> Result<Status> {
         part: args.part.or(designed_as),
         chips: args.chips,
     };
-    let script = parse::parse(&text::read(&args.input, parse::LIMIT_MIB)?, &args.input, &overrides)?;
+    let script = parse::parse(
+        &text::read(&args.input, parse::LIMIT_MIB)?,
+        &args.input,
+        &overrides,
+    )?;
     let view = args.panel.view(&script.board, script.digits)?;
     let options = Options {
         seed: args.seed,
@@ -91,7 +95,9 @@ pub fn execute(args: Args) -> Result<Status> {
         deny_warnings: args.deny_warnings,
     };
 
+    options.dut.iter().try_for_each(Dut::clear_coverage)?;
     let outcome = bench::run(&script, &options)?;
+    options.dut.iter().try_for_each(Dut::report_coverage)?;
     view.write_svg(&outcome, outcome.vcd.as_deref())?;
     if args.json {
         print_json(&outcome)?;

@@ -78,7 +78,10 @@ impl Circuit {
             ClockSource::Internal => board.oscillator_hz(),
             ClockSource::External { hz } => hz,
         });
-        source.set_running(external_clock || designs[0].oscillator == Oscillator::Input, 0);
+        source.set_running(
+            external_clock || designs[0].oscillator == Oscillator::Input,
+            0,
+        );
         let mut seeds = SplitMix64::seed_from_u64(seed);
         let mut sockets = Vec::with_capacity(designs.len());
         let mut on_sda = 0;
@@ -122,7 +125,10 @@ impl Circuit {
             fault: None,
         };
         (0..circuit.sockets.len()).for_each(|index| _ = circuit.publish(index));
-        circuit.pins.lines.reset = board.chips.iter().any(|chip| chip.part.spec().power_on_reset);
+        circuit.pins.lines.reset = board
+            .chips
+            .iter()
+            .any(|chip| chip.part.spec().power_on_reset);
         circuit.propagate();
         Ok(circuit)
     }

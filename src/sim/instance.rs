@@ -34,10 +34,18 @@ pub(super) struct Instance {
 
 impl Instance {
     /// Powers a chip on at `now`. The same `seed` gives the same state.
-    pub fn new(design: &Design, state: PowerOn, seed: u64, inputs: u32, now: Nanos) -> Result<Self> {
+    pub fn new(
+        design: &Design,
+        state: PowerOn,
+        seed: u64,
+        inputs: u32,
+        now: Nanos,
+    ) -> Result<Self> {
         let (name, asynchronous) = match (&design.library, design.part.spec().prescaler) {
             (Some(path), _) => (path.as_os_str().as_bytes(), u32::MAX),
-            (None, Prescaler::Fixed(1)) => (design.part.name().as_bytes(), input::RST_N | input::OSC),
+            (None, Prescaler::Fixed(1)) => {
+                (design.part.name().as_bytes(), input::RST_N | input::OSC)
+            }
             (None, _) => (design.part.name().as_bytes(), input::RST_N),
         };
         let fill = match state {
@@ -49,8 +57,15 @@ impl Instance {
         let seed = (seed % i32::MAX as u64) as i32 + 1;
         let_cxx_string!(name = name);
         let_cxx_string!(plusargs = design.plusargs.join("\n"));
-        let model = bridge::create(&name, design.library.is_some(), fill, seed, inputs, &plusargs)
-            .map_err(|error| Error::new(format!("cannot load the design: {}", error.what())))?;
+        let model = bridge::create(
+            &name,
+            design.library.is_some(),
+            fill,
+            seed,
+            inputs,
+            &plusargs,
+        )
+        .map_err(|error| Error::new(format!("cannot load the design: {}", error.what())))?;
         let mut instance = Self {
             model,
             clock: design.sample_hz.map(SampleClock::new),
@@ -106,7 +121,9 @@ impl Instance {
     /// output moves. Returns the time of the last edge run.
     #[inline]
     pub fn tick(&mut self, limit: Nanos) -> Nanos {
-        let Some(clock) = self.clock else { return limit };
+        let Some(clock) = self.clock else {
+            return limit;
+        };
         let mut end = self.edge + 1;
         if limit > self.next_tick {
             end = clock.edge_after(limit);
@@ -124,7 +141,11 @@ impl Instance {
             Rest::After(_) => self.edge >= self.rests_at,
             Rest::Reported => self.outputs & output::IDLE != 0,
         };
-        self.next_tick = if rests { NEVER } else { clock.time_of(self.edge) };
+        self.next_tick = if rests {
+            NEVER
+        } else {
+            clock.time_of(self.edge)
+        };
         clock.time_of(self.edge - 1)
     }
 

@@ -53,6 +53,10 @@ impl Budget {
             }
         };
         self.spent = self.spent.saturating_add(time);
-        if self.spent > TIME_LIMIT { Err(over_time()) } else { Ok(()) }
+        if self.spent > TIME_LIMIT {
+            Err(over_time())
+        } else {
+            Ok(())
+        }
     }
 }

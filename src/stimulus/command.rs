@@ -113,7 +113,10 @@ pub(crate) fn transfer(part: Part, commands: &[Command], data: &[u8]) -> Vec<u8>
 pub(crate) fn initialisation(board: &Board) -> Vec<(u8, Vec<u8>)> {
     // A chip that powers on holding SDA hides the first START from the others, and one of those
     // may then acknowledge across the STOP. A second round frees the bus.
-    let without_reset = board.chips.iter().filter(|chip| !chip.part.spec().power_on_reset);
+    let without_reset = board
+        .chips
+        .iter()
+        .filter(|chip| !chip.part.spec().power_on_reset);
     let mut transfers = vec![(0x00, Vec::new()); without_reset.count().min(2)];
     let commands = [
         Command::ModeSet {
@@ -144,7 +147,11 @@ pub(crate) fn initialisation(board: &Board) -> Vec<(u8, Vec<u8>)> {
 pub(crate) fn frequency_in(mut bytes: &[u8]) -> Option<u8> {
     let mut select = None;
     while let [control, rest @ ..] = bytes {
-        let count = if control & 0x80 == 0 { rest.len() } else { rest.len().min(1) };
+        let count = if control & 0x80 == 0 {
+            rest.len()
+        } else {
+            rest.len().min(1)
+        };
         let payload;
         (payload, bytes) = rest.split_at(count);
         if control & 0x40 == 0 {

@@ -152,7 +152,11 @@ impl Controller {
     fn eight_bits(&mut self, wire: &mut impl Wire, byte: u8, next: bool) -> Result<()> {
         let levels = u16::from(byte) << 1 | u16::from(next);
         for at in (0..8).rev() {
-            self.bit(wire, levels >> (at + 1) & 1 == 1, Some(levels >> at & 1 == 1))?;
+            self.bit(
+                wire,
+                levels >> (at + 1) & 1 == 1,
+                Some(levels >> at & 1 == 1),
+            )?;
         }
         Ok(())
     }

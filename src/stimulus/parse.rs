@@ -57,7 +57,11 @@ fn for_each_line(
     let mut number = lines_before;
     for line in text.lines() {
         number = number.saturating_add(1);
-        let line = line.split('#').next().unwrap_or_default().to_ascii_lowercase();
+        let line = line
+            .split('#')
+            .next()
+            .unwrap_or_default()
+            .to_ascii_lowercase();
         let mut words = Words::new(&line);
         if let Ok(keyword) = words.word("a statement") {
             each(keyword, &mut words, number).map_err(|error| error.at_line(number))?;
@@ -100,7 +104,9 @@ fn unknown(keyword: &str) -> Error {
         .map(|known| (strsim::damerau_levenshtein(keyword, known), known))
         .filter(|&(distance, _)| distance <= 2)
         .min();
-    let hint = near.map_or(String::new(), |(_, known)| format!("; did you mean `{known}`?"));
+    let hint = near.map_or(String::new(), |(_, known)| {
+        format!("; did you mean `{known}`?")
+    });
     Error::new(format!("unknown statement {}{hint}", quoted(keyword)))
 }
 
@@ -144,10 +150,15 @@ impl Parser {
         self.encoder.close();
         self.lines = for_each_line(text, self.lines, |keyword, words, line| {
             if Setup::claims(keyword, words.peek()) {
-                return if setup_is_read { Ok(()) } else { Err(too_late(keyword)) };
+                return if setup_is_read {
+                    Ok(())
+                } else {
+                    Err(too_late(keyword))
+                };
             }
             if Encoder::KEYWORDS.contains(&keyword) {
-                self.encoder.read(keyword, words, &self.board, line, &mut steps)?;
+                self.encoder
+                    .read(keyword, words, &self.board, line, &mut steps)?;
             } else {
                 let statement = primitive::read(keyword, words, &self.board)?;
                 let statement = statement.ok_or_else(|| unknown(keyword))?;
@@ -157,14 +168,17 @@ impl Parser {
             words.end()
         })?;
         for step in &steps {
-            self.admit(&step.statement).map_err(|error| error.at_line(step.line))?;
+            self.admit(&step.statement)
+                .map_err(|error| error.at_line(step.line))?;
         }
         Ok(steps)
     }
 
     fn admit(&mut self, statement: &Statement) -> Result<()> {
         if statement.asks_about_last_transfer() && !self.has_sent {
-            return Err(Error::new("no transfer comes before this, so there is nothing to compare"));
+            return Err(Error::new(
+                "no transfer comes before this, so there is nothing to compare",
+            ));
         }
         self.has_sent |= statement.uses_bus();
         self.budget.spend(statement)

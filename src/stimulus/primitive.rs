@@ -19,8 +19,27 @@ const LONGEST_TIME: Nanos = 60 * SECOND;
 const SHORTEST_SPIKE_PERIOD: Nanos = 100;
 
 pub(super) const KEYWORDS: [&str; 21] = [
-    "init", "write", "read", "start", "stop", "byte", "bits", "edges", "answer", "bus", "timing", "spike",
-    "spikes", "noise", "drop-clock", "reset", "wait", "await", "race", "expect", "recorded",
+    "init",
+    "write",
+    "read",
+    "start",
+    "stop",
+    "byte",
+    "bits",
+    "edges",
+    "answer",
+    "bus",
+    "timing",
+    "spike",
+    "spikes",
+    "noise",
+    "drop-clock",
+    "reset",
+    "wait",
+    "await",
+    "race",
+    "expect",
+    "recorded",
 ];
 pub(super) const BUS_TIMES: [(&str, BusTime); 9] = [
     ("low", BusTime::Low),
@@ -36,7 +55,8 @@ pub(super) const BUS_TIMES: [(&str, BusTime); 9] = [
 pub(super) const BUS_LINES: [(&str, BusLine); 2] = [("scl", BusLine::Scl), ("sda", BusLine::Sda)];
 pub(super) const LANDMARKS: [(&str, Landmark); 2] =
     [("clk", Landmark::Clk), ("sync", Landmark::Sync)];
-pub(super) const ACKS: [(char, Option<bool>); 3] = [('a', Some(true)), ('n', Some(false)), ('?', None)];
+pub(super) const ACKS: [(char, Option<bool>); 3] =
+    [('a', Some(true)), ('n', Some(false)), ('?', None)];
 pub(super) const ELEMENTS: [(char, Option<bool>); 3] =
     [('1', Some(true)), ('0', Some(false)), ('?', None)];
 
@@ -63,7 +83,9 @@ pub(super) fn read(keyword: &str, words: &mut Words, board: &Board) -> Result<Op
         "byte" => Statement::Bytes(words.bytes()?),
         "bits" => Statement::Bits(words.symbols("bits, as 0 and 1", &[('0', false), ('1', true)])?),
         "edges" => Statement::Edges(words.all(EDGE, edge)?),
-        "answer" => Statement::Answer(words.symbols("answers, as A and N", &[('a', true), ('n', false)])?),
+        "answer" => {
+            Statement::Answer(words.symbols("answers, as A and N", &[('a', true), ('n', false)])?)
+        }
         "bus" => Statement::Bus {
             hz: words.frequency(BUS_HZ)?,
         },
@@ -82,7 +104,11 @@ pub(super) fn read(keyword: &str, words: &mut Words, board: &Board) -> Result<Op
             let (line, width) = (words.one_of(&BUS_LINES)?, time(words, 1)?);
             words.one_of(&[("every", ())])?;
             let period = time(words, SHORTEST_SPIKE_PERIOD.max(width + 1))?;
-            Statement::Spikes(Some(SpikeTrain { line, width, period }))
+            Statement::Spikes(Some(SpikeTrain {
+                line,
+                width,
+                period,
+            }))
         }
         "noise" => {
             words.one_of(&[("sync", ())])?;
@@ -137,7 +163,9 @@ fn within(time: Nanos, least: Nanos) -> Result<Nanos> {
         return Ok(time);
     }
     let (least, most) = (Readable(least), Readable(LONGEST_TIME));
-    Err(Error::new(format!("this time must be from {least} to {most}")))
+    Err(Error::new(format!(
+        "this time must be from {least} to {most}"
+    )))
 }
 
 fn time(words: &mut Words, least: Nanos) -> Result<Nanos> {
@@ -145,7 +173,11 @@ fn time(words: &mut Words, least: Nanos) -> Result<Nanos> {
 }
 
 fn delay(words: &mut Words) -> Result<Nanos> {
-    if words.accept("after") { time(words, 0) } else { Ok(0) }
+    if words.accept("after") {
+        time(words, 0)
+    } else {
+        Ok(0)
+    }
 }
 
 fn span(words: &mut Words) -> Result<Span> {
@@ -165,7 +197,9 @@ const EDGE: &str = "an edge such as 1250:10 (nanoseconds to wait, then SCL and S
 
 fn edge(word: &str) -> Result<Edge> {
     let edge = word.split_once(':').and_then(|(delay, levels)| {
-        let levels = ["00", "01", "10", "11"].iter().position(|&known| known == levels)?;
+        let levels = ["00", "01", "10", "11"]
+            .iter()
+            .position(|&known| known == levels)?;
         Edge::new(delay.parse().ok()?, levels & 2 != 0, levels & 1 != 0)
     });
     edge.ok_or_else(|| expected(EDGE, Some(word)))
@@ -175,7 +209,9 @@ fn chip(words: &mut Words, board: &Board) -> Result<ChipId> {
     let id = words.word("a chip such as 0x38:0")?.parse()?;
     match board.index_of(id) {
         Some(_) => Ok(id),
-        None => Err(Error::new(format!("chip {id} is not on the board; add it to `chips`"))),
+        None => Err(Error::new(format!(
+            "chip {id} is not on the board; add it to `chips`"
+        ))),
     }
 }
 
@@ -185,11 +221,21 @@ fn acks(words: &mut Words) -> Result<Vec<Option<bool>>> {
 
 fn lit(words: &mut Words, board: &Board) -> Result<Expectation> {
     let id = chip(words, board)?;
-    let part = board.index_of(id).map_or(board.part(), |index| board.chips[index].part);
+    let part = board
+        .index_of(id)
+        .map_or(board.part(), |index| board.chips[index].part);
     let backplane = words.one_of(&[("bp0", 0), ("bp1", 1), ("bp2", 2), ("bp3", 3)])?;
-    let backplane_of = if words.accept("of") { chip(words, board)? } else { id };
+    let backplane_of = if words.accept("of") {
+        chip(words, board)?
+    } else {
+        id
+    };
     let last = part.columns() - 1;
-    let first = if words.accept("from") { column(words, part, last)? } else { 0 };
+    let first = if words.accept("from") {
+        column(words, part, last)?
+    } else {
+        0
+    };
     let room = part.columns() - first;
 
     const WANTED: &str = "elements, as 1, 0 and ?";

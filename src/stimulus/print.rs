@@ -15,12 +15,17 @@ fn name<K: Copy + Default, V: PartialEq>(table: &[(K, V)], value: &V) -> K {
 
 /// Acknowledges as a script spells them: `AAN?`.
 pub(crate) fn acks(acks: &[Option<bool>]) -> String {
-    acks.iter().map(|ack| name(&ACKS, ack).to_ascii_uppercase()).collect()
+    acks.iter()
+        .map(|ack| name(&ACKS, ack).to_ascii_uppercase())
+        .collect()
 }
 
 /// Elements as a script spells them: `110?`.
 pub(crate) fn elements(elements: &[Option<bool>]) -> String {
-    elements.iter().map(|element| name(&ELEMENTS, element)).collect()
+    elements
+        .iter()
+        .map(|element| name(&ELEMENTS, element))
+        .collect()
 }
 
 fn hex(f: &mut Formatter, bytes: &[u8]) -> fmt::Result {
@@ -29,7 +34,11 @@ fn hex(f: &mut Formatter, bytes: &[u8]) -> fmt::Result {
 
 fn pulse(f: &mut Formatter, width: Nanos, after: Nanos) -> fmt::Result {
     write!(f, " {}", Readable(width))?;
-    if after > 0 { write!(f, " after {}", Readable(after)) } else { Ok(()) }
+    if after > 0 {
+        write!(f, " after {}", Readable(after))
+    } else {
+        Ok(())
+    }
 }
 
 fn board(f: &mut Formatter, board: &Board) -> fmt::Result {
@@ -73,7 +82,9 @@ impl Display for Script {
         if self.digits {
             writeln!(f, "panel digits")?;
         }
-        self.steps.iter().try_for_each(|step| writeln!(f, "{}", step.statement))
+        self.steps
+            .iter()
+            .try_for_each(|step| writeln!(f, "{}", step.statement))
     }
 }
 
@@ -98,12 +109,20 @@ impl Display for Statement {
             }
             Statement::Bits(levels) => {
                 f.write_str("bits ")?;
-                levels.iter().try_for_each(|&level| write!(f, "{}", u8::from(level)))
+                levels
+                    .iter()
+                    .try_for_each(|&level| write!(f, "{}", u8::from(level)))
             }
             Statement::Edges(edges) => {
                 f.write_str("edges")?;
                 edges.iter().try_for_each(|edge| {
-                    write!(f, " {}:{}{}", edge.delay(), u8::from(edge.scl()), u8::from(edge.sda()))
+                    write!(
+                        f,
+                        " {}:{}{}",
+                        edge.delay(),
+                        u8::from(edge.scl()),
+                        u8::from(edge.sda())
+                    )
                 })
             }
             Statement::Bus { hz } if hz.is_multiple_of(1000) => write!(f, "bus {} kHz", hz / 1000),
@@ -116,9 +135,17 @@ impl Display for Statement {
                 pulse(f, *width, *after)
             }
             Statement::Spikes(None) => f.write_str("spikes off"),
-            Statement::Spikes(Some(SpikeTrain { line, width, period })) => {
+            Statement::Spikes(Some(SpikeTrain {
+                line,
+                width,
+                period,
+            })) => {
                 let (width, period) = (Readable(*width), Readable(*period));
-                write!(f, "spikes {} {width} every {period}", name(&BUS_LINES, line))
+                write!(
+                    f,
+                    "spikes {} {width} every {period}",
+                    name(&BUS_LINES, line)
+                )
             }
             Statement::SyncNoise { width, after } => {
                 f.write_str("noise sync")?;
@@ -134,8 +161,15 @@ impl Display for Statement {
             Statement::Wait(Span::Frames(frames)) => write!(f, "wait {frames} frames"),
             Statement::Await(landmark) => write!(f, "await {}", name(&LANDMARKS, landmark)),
             Statement::Race { offset } => write!(f, "race {offset} ns"),
-            Statement::Expect { expectation, choice } => {
-                write!(f, "expect {}{expectation}", if *choice { "choice " } else { "" })
+            Statement::Expect {
+                expectation,
+                choice,
+            } => {
+                write!(
+                    f,
+                    "expect {}{expectation}",
+                    if *choice { "choice " } else { "" }
+                )
             }
             Statement::Recorded(recorded) => write!(f, "recorded acks {}", acks(recorded)),
         }

@@ -19,10 +19,17 @@ const MODES: [(&str, DriveMode); 4] = [
 pub(super) fn part_at(board: &Board, address: u8) -> Result<Part> {
     let chips = board.chips.iter().filter(|chip| chip.id.address == address);
     let mut parts = chips.map(|chip| chip.part);
-    let part = parts
-        .next()
-        .ok_or_else(|| Error::new(format!("no chip is at {address:#04x}; add one with `chips`")))?;
-    let dialect = |part: Part| (part.spec().framing, part.spec().pointer == PointerFormat::Split);
+    let part = parts.next().ok_or_else(|| {
+        Error::new(format!(
+            "no chip is at {address:#04x}; add one with `chips`"
+        ))
+    })?;
+    let dialect = |part: Part| {
+        (
+            part.spec().framing,
+            part.spec().pointer == PointerFormat::Split,
+        )
+    };
     match parts.find(|&other| dialect(other) != dialect(part)) {
         None => Ok(part),
         Some(other) => Err(Error::new(format!(
@@ -37,7 +44,8 @@ pub(super) fn column(words: &mut Words, part: Part, last: usize) -> Result<usize
     match words.peek().and_then(|word| word.strip_prefix("end-")) {
         Some(back) => {
             words.word("a column")?;
-            let back = Words::new(back).number("columns before the end", 1..=part.columns() as u64)?;
+            let back =
+                Words::new(back).number("columns before the end", 1..=part.columns() as u64)?;
             Ok(part.columns() - back as usize)
         }
         None => Ok(words.number("a column", 0..=last as u64)? as usize),
@@ -63,7 +71,16 @@ enum Open {
 
 impl Encoder {
     pub const KEYWORDS: [&str; 10] = [
-        "target", "mode", "pointer", "select", "bank", "blink", "frequency", "data", "digits", "fill",
+        "target",
+        "mode",
+        "pointer",
+        "select",
+        "bank",
+        "blink",
+        "frequency",
+        "data",
+        "digits",
+        "fill",
     ];
 
     pub fn new(board: &Board) -> Self {
@@ -115,7 +132,8 @@ impl Encoder {
             "fill" => {
                 let pattern = words.bytes()?;
                 let chips = || board.chips.iter().filter(|chip| chip.id.address == address);
-                let rewind = |subaddress| [Command::DeviceSelect(subaddress), Command::LoadPointer(0)];
+                let rewind =
+                    |subaddress| [Command::DeviceSelect(subaddress), Command::LoadPointer(0)];
                 for chip in chips() {
                     let count = chip.part.columns() / mode.columns_per_byte();
                     let data: Vec<u8> = pattern.iter().copied().cycle().take(count).collect();
@@ -137,7 +155,10 @@ impl Encoder {
                 return Ok(());
             }
         };
-        match (std::mem::replace(&mut self.open, Open::AfterData), steps.last_mut()) {
+        match (
+            std::mem::replace(&mut self.open, Open::AfterData),
+            steps.last_mut(),
+        ) {
             (Open::AfterCommands(commands), Some(last)) => *last = write(&commands, &data),
             (Open::AfterData, Some(last)) => {
                 if let Statement::Write { bytes, .. } = &mut last.statement {
@@ -187,7 +208,11 @@ fn read_command(keyword: &str, words: &mut Words, part: Part) -> Result<Command>
         _ if matches!(spec.prescaler, Prescaler::Programmable { .. }) => {
             Command::FrequencyCtrl(words.number("a value of F", 0..=7)? as u8)
         }
-        _ => return Err(Error::new(format!("the {part} has no frequency-ctrl command"))),
+        _ => {
+            return Err(Error::new(format!(
+                "the {part} has no frequency-ctrl command"
+            )));
+        }
     })
 }
 
@@ -200,10 +225,12 @@ fn digits(text: &str, mode: DriveMode) -> Result<Vec<u8>> {
             '.' => (' ', true),
             _ => (character, characters.next_if_eq(&'.').is_some()),
         };
-        bytes.push(wiring::data_byte(character, point, mode.backplanes()).ok_or_else(|| {
-            let shown = quoted(&character.to_string());
-            Error::new(format!("seven segments cannot show {shown}"))
-        })?);
+        bytes.push(
+            wiring::data_byte(character, point, mode.backplanes()).ok_or_else(|| {
+                let shown = quoted(&character.to_string());
+                Error::new(format!("seven segments cannot show {shown}"))
+            })?,
+        );
     }
     if bytes.is_empty() {
         return Err(expected("the digits to show", None));

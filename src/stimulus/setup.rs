@@ -42,8 +42,9 @@ pub(super) struct Setup {
 }
 
 impl Setup {
-    pub const KEYWORDS: [&str; 8] =
-        ["part", "chips", "clock", "pin", "power-on", "seed", "only", "panel"];
+    pub const KEYWORDS: [&str; 8] = [
+        "part", "chips", "clock", "pin", "power-on", "seed", "only", "panel",
+    ];
 
     /// Whether a line that starts with these words describes the board.
     pub fn claims(keyword: &str, next: Option<&str>) -> bool {
@@ -94,7 +95,9 @@ impl Setup {
             }
         };
         match self.lines.insert(setting, line) {
-            Some(first) => Err(Error::new(format!("`{setting}` is already set on line {first}"))),
+            Some(first) => Err(Error::new(format!(
+                "`{setting}` is already set on line {first}"
+            ))),
             None => words.end(),
         }
     }
@@ -110,8 +113,14 @@ impl Setup {
 
     /// A script with this board and no steps, if the board can be built.
     pub fn script(self, source: &Path, overrides: &Overrides) -> Result<Script> {
-        let first_suited = self.only.first().filter(|_| !self.lines.contains_key("part"));
-        let part = overrides.part.or(first_suited.copied()).unwrap_or(self.part);
+        let first_suited = self
+            .only
+            .first()
+            .filter(|_| !self.lines.contains_key("part"));
+        let part = overrides
+            .part
+            .or(first_suited.copied())
+            .unwrap_or(self.part);
         let blame = |setting: &str, error: Error| error.at_line(self.lines[setting]);
         if !self.only.is_empty() && !self.only.contains(&part) {
             let cause = format!("this script is not written for the {part}");
@@ -133,7 +142,11 @@ impl Setup {
 
         let specs = || board.chips.iter().map(|chip| chip.part.spec());
         let pins = [
-            ("pin ff", "FF", specs().any(|spec| spec.oscillator_ff_low_hz.is_some())),
+            (
+                "pin ff",
+                "FF",
+                specs().any(|spec| spec.oscillator_ff_low_hz.is_some()),
+            ),
             ("pin sdaack", "SDAACK", specs().any(|spec| spec.sdaack_pin)),
         ];
         for (setting, pin, present) in pins {

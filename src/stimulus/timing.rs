@@ -38,7 +38,11 @@ impl Timing {
         let period = SECOND.div_ceil(hz.into());
         let low = period * 13 / 25;
         let high = period - low;
-        let condition = if hz > STANDARD_MODE_HZ { high / 2 } else { high };
+        let condition = if hz > STANDARD_MODE_HZ {
+            high / 2
+        } else {
+            high
+        };
         Self {
             low,
             high,

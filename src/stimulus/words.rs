@@ -88,7 +88,9 @@ impl<'a> Words<'a> {
         self.words.by_ref().for_each(drop);
         let rest = self.line[first.as_ptr().addr() - self.line.as_ptr().addr()..].trim_end();
         let inner = rest.strip_prefix(['"', '“']);
-        Ok(inner.and_then(|inner| inner.strip_suffix(['"', '”'])).unwrap_or(rest))
+        Ok(inner
+            .and_then(|inner| inner.strip_suffix(['"', '”']))
+            .unwrap_or(rest))
     }
 
     /// A whole number, decimal or with `0x`.
@@ -122,7 +124,12 @@ impl<'a> Words<'a> {
     /// The rest of the line as one string of the characters in `symbols`.
     pub fn symbols<T: Copy>(&mut self, what: &str, symbols: &[(char, T)]) -> Result<Vec<T>> {
         let read = |word: &str| -> Result<Vec<T>> {
-            let value = |c| symbols.iter().find(|symbol| symbol.0 == c).map(|symbol| symbol.1);
+            let value = |c| {
+                symbols
+                    .iter()
+                    .find(|symbol| symbol.0 == c)
+                    .map(|symbol| symbol.1)
+            };
             let values: Option<Vec<T>> = word.chars().map(value).collect();
             values.ok_or_else(|| expected(what, Some(word)))
         };
@@ -151,7 +158,9 @@ impl<'a> Words<'a> {
         let fits = u32::try_from(hz).ok().filter(|hz| range.contains(hz));
         fits.ok_or_else(|| {
             let (least, most) = range.into_inner();
-            Error::new(format!("{hz} Hz is outside the limits of {least} to {most} Hz"))
+            Error::new(format!(
+                "{hz} Hz is outside the limits of {least} to {most} Hz"
+            ))
         })
     }
 }
@@ -186,11 +195,16 @@ pub(super) fn scaled(number: &str, scale: u64, unit: &str) -> Result<u64> {
         return Err(expected("a number of 0 or more", Some(number)));
     }
     let value = digits().fold(0u128, |value, digit| {
-        value.saturating_mul(10).saturating_add(u128::from(digit - b'0'))
+        value
+            .saturating_mul(10)
+            .saturating_add(u128::from(digit - b'0'))
     });
     let places = u32::try_from(fraction.trim_end_matches('0').len()).unwrap_or(u32::MAX);
     let product = value.saturating_mul(scale.into());
-    match 10u128.checked_pow(places).filter(|&divisor| product.is_multiple_of(divisor)) {
+    match 10u128
+        .checked_pow(places)
+        .filter(|&divisor| product.is_multiple_of(divisor))
+    {
         Some(divisor) => Ok(u64::try_from(product / divisor).unwrap_or(u64::MAX)),
         None => Err(Error::new(format!(
             "{} does not come to a whole number of {unit}",
