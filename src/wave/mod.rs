@@ -13,6 +13,7 @@ mod scribe;
 mod signals;
 mod vcd_dump;
 mod vcd_read;
+mod viewer;
 
 use std::path::Path;
 
@@ -21,6 +22,7 @@ pub(crate) use excerpt::{Excerpt, Form, Lane, Role, excerpt};
 pub(crate) use layout::write_layout;
 pub(crate) use recorder::Recorder;
 pub(crate) use replay::{replay, replay_trace};
+pub(crate) use viewer::{Opened, Run};
 
 /// The file format of a trace.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
