@@ -4,6 +4,8 @@ mod glass_file;
 mod harmless;
 mod picture;
 pub(crate) mod svg;
+#[cfg(test)]
+mod tests;
 pub(crate) mod text;
 mod view;
 

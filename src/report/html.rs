@@ -1,5 +1,7 @@
 //! report.html: the results of a regression as one page that needs no other file and no script.
 
+#[cfg(test)]
+mod tests;
 mod waveform;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -13,7 +15,7 @@ use crate::coverage::GroupCoverage;
 use crate::error::{Error, Result};
 use crate::panel::{self, Comparison, Harmless, Look};
 use crate::part::Part;
-use crate::regress::{Example, Failure, Results};
+use crate::regress::results::{Example, Failure, Results};
 
 // The page stays small however much fails; results.json has the rest.
 const MAX_CAUSES: usize = 100;
@@ -27,8 +29,8 @@ const MAX_CHARS: usize = 400;
 /// Writes `report.html` into `folder`, and returns its path.
 pub(crate) fn write(results: &Results, folder: &Path) -> Result<PathBuf> {
     let path = folder.join("report.html");
-    let page = render(results)
-        .map_err(|error| Error::new(format!("cannot make the report: {error}")))?;
+    let page =
+        render(results).map_err(|error| Error::new(format!("cannot make the report: {error}")))?;
     std::fs::write(&path, page).map_err(|error| Error::io("write", &path, &error))?;
     Ok(path)
 }

@@ -12,7 +12,7 @@ use super::signals::{Declaration, Id, Kind, Signals};
 use crate::time::Nanos;
 
 /// Changes held in memory before they are compressed and written.
-const BLOCK_BYTES: usize = 16 << 20;
+const BLOCK_BYTES: usize = 4 << 20;
 
 /// `fst-writer` has no strings, so text is a vector of this many ASCII characters.
 pub(super) const TEXT_CHARS: usize = 48;

@@ -11,6 +11,8 @@ mod recorder;
 mod replay;
 mod scribe;
 mod signals;
+#[cfg(test)]
+mod tests;
 mod vcd_dump;
 mod vcd_read;
 mod viewer;

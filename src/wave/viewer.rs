@@ -57,9 +57,8 @@ impl Run {
             return Ok(Opened::NoDisplay);
         }
         // Joined to its option, no file name can be taken for another option.
-        let option = |name: &str, path: &Path| {
-            OsString::from_iter([name.as_ref(), path.as_os_str()])
-        };
+        let option =
+            |name: &str, path: &Path| OsString::from_iter([name.as_ref(), path.as_os_str()]);
         let status = Command::new(&program)
             .arg("--rcvar=splash_disable on")
             .arg(option("--dump=", &self.trace))
@@ -85,7 +84,11 @@ fn is_trace(path: &Path) -> bool {
 fn traces_named(name: &Path, out: &Path) -> Vec<PathBuf> {
     let mut stems = vec![name.to_owned(), name.with_extension("")];
     // A layout or a picture belongs to the trace beside it and to no other.
-    if !name.extension().is_some_and(|end| end == "gtkw" || end == "svg") || !name.exists() {
+    if !name
+        .extension()
+        .is_some_and(|end| end == "gtkw" || end == "svg")
+        || !name.exists()
+    {
         let names = [name.file_name(), name.file_stem()].into_iter().flatten();
         stems.extend(names.map(|name| out.join(name)));
     }

@@ -30,7 +30,10 @@ pub(super) fn svg(excerpt: &Excerpt) -> String {
     }
     let marker = excerpt.marker_ns.map(|time| {
         let x = scale.x(time);
-        format!("<path class=\"marker\" d=\"M{x:.1} 16V{top}m0-{} l-5-7h10z\"/>", top - 22.0)
+        format!(
+            "<path class=\"marker\" d=\"M{x:.1} 16V{top}m0-{} l-5-7h10z\"/>",
+            top - 22.0
+        )
     });
     format!(
         "<svg class=\"waveform\" role=\"img\" viewBox=\"0 0 {} {top}\">\
