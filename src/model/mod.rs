@@ -9,6 +9,7 @@ mod cursor;
 mod levels;
 mod picture;
 mod row;
+mod section;
 mod timing;
 
 pub(crate) use chip::{ByteKind, Chip, Effect, Store};
@@ -16,6 +17,7 @@ pub(crate) use command::{Banks, Blink, Command, DriveMode, ModeSet};
 pub(crate) use levels::Levels;
 pub(crate) use picture::{Picture, Registers};
 pub(crate) use row::Row;
+pub(crate) use section::Section;
 pub(crate) use timing::Timing;
 
 /// What the model takes for granted.
