@@ -1,7 +1,9 @@
 //! Reads VCD and FST traces as a stream of time steps, in bounded memory.
 
 mod contain;
+pub(crate) mod foreign;
 mod fst;
+mod nets;
 mod steps;
 mod variable;
 mod vcd;
@@ -12,6 +14,7 @@ use std::io::{BufRead, BufReader, Cursor, Read};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
+pub(crate) use self::nets::{Nets, Probe};
 use self::steps::Steps;
 pub(crate) use self::steps::{Logic, Step};
 pub(crate) use self::variable::{Signal, Variable};

@@ -1,0 +1,148 @@
+//! One chip in a trace: where its ports are, and what they read.
+
+use crate::board::ChipId;
+use crate::error::Result;
+use crate::part::{BASE_ADDRESS, Part};
+use crate::pins::Drive;
+use crate::portmap::{Binding, Port, PortMap};
+use crate::trace::{Nets, Probe, Step};
+
+const REQUIRED: [Port; 9] = [
+    Port::Scl,
+    Port::Sda,
+    Port::Sa0,
+    Port::Subaddress,
+    Port::ClkIn,
+    Port::Sync,
+    Port::Backplanes,
+    Port::Segments,
+    Port::HalfBias,
+];
+
+/// The levels of the strap pins; `None` for a pin that the trace lacks.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Straps {
+    pub id: ChipId,
+    pub external_clock: Option<bool>,
+    pub ff: Option<bool>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Instance {
+    pub scope: String,
+    pub part: Part,
+    pub scl: Probe,
+    pub sda: Probe,
+    pub clk: Probe,
+    pub reset_n: Option<Probe>,
+    pub sync: Option<Probe>,
+    pub sda_low: Option<Probe>,
+    pub sync_low: Option<Probe>,
+    pub clk_out: Option<Probe>,
+    pub clk_oe: Option<Probe>,
+    sa0: Option<Probe>,
+    subaddress: Option<Probe>,
+    external_clock: Option<Probe>,
+    ff: Option<Probe>,
+    backplanes: Probe,
+    segments: Probe,
+    half_bias: Option<Probe>,
+}
+
+impl Instance {
+    pub fn bind(scope: &str, part: Part, map: &PortMap, nets: &mut Nets) -> Result<Self> {
+        let find = |port| Ok((port, map.find(port, part, &nets.catalog, scope)?));
+        let unread = [Port::SampleClock, Port::Oscillator, Port::Idle];
+        let ports = Port::ALL.into_iter().filter(|port| !unread.contains(port));
+        let found: Vec<(Port, Option<Binding>)> = ports.map(find).collect::<Result<_>>()?;
+        let binding = |port| found.iter().find(|(other, _)| *other == port)?.1.as_ref();
+        let present = |port| binding(port).is_some_and(|binding| *binding != Binding::Absent);
+
+        // A lone chip's own outputs show all that there is on SYNC and CLK.
+        let lacking = |&port: &Port| match port {
+            Port::ClkIn => !present(port) && !present(Port::ClkOut),
+            Port::Sync => !present(port) && !present(Port::SyncLow),
+            Port::Sa0 | Port::Subaddress | Port::HalfBias => binding(port).is_none(),
+            _ => !present(port),
+        };
+        let missing: Vec<Port> = REQUIRED.into_iter().filter(lacking).collect();
+        let error = map.missing(&missing, &nets.catalog, scope);
+        let mut probe = |port: Port| nets.probe(binding(port)?, *port.widths(part).start());
+        let mut build = || {
+            Some(Self {
+                scope: scope.to_owned(),
+                part,
+                scl: probe(Port::Scl)?,
+                sda: probe(Port::Sda)?,
+                clk: probe(Port::ClkIn).or_else(|| probe(Port::ClkOut))?,
+                reset_n: probe(Port::Reset),
+                sync: probe(Port::Sync),
+                sda_low: probe(Port::SdaLow),
+                sync_low: probe(Port::SyncLow),
+                clk_out: probe(Port::ClkOut),
+                clk_oe: probe(Port::ClkEnable),
+                sa0: probe(Port::Sa0),
+                subaddress: probe(Port::Subaddress),
+                external_clock: probe(Port::ExternalClock),
+                ff: probe(Port::Ff),
+                backplanes: probe(Port::Backplanes)?,
+                segments: probe(Port::Segments)?,
+                half_bias: probe(Port::HalfBias),
+            })
+        };
+        build().filter(|_| missing.is_empty()).ok_or(error)
+    }
+
+    /// The scope, for a message.
+    pub fn name(&self) -> &str {
+        match self.scope.as_str() {
+            "" => "the top scope",
+            scope => scope,
+        }
+    }
+
+    /// Fails with the strap that is undefined.
+    pub fn straps(&self, step: &Step) -> Result<Straps, Port> {
+        let read = |probe: &Option<Probe>, port| {
+            let number = probe.as_ref().map(|probe| probe.number(step).ok_or(port));
+            number.transpose()
+        };
+        Ok(Straps {
+            id: ChipId {
+                address: BASE_ADDRESS + read(&self.sa0, Port::Sa0)?.unwrap_or(0),
+                subaddress: read(&self.subaddress, Port::Subaddress)?.unwrap_or(0),
+            },
+            external_clock: read(&self.external_clock, Port::ExternalClock)?.map(|osc| osc != 0),
+            ff: read(&self.ff, Port::Ff)?.map(|ff| ff != 0),
+        })
+    }
+
+    pub fn in_reset(&self, step: &Step) -> Option<bool> {
+        let reset_n = self.reset_n.as_ref();
+        reset_n.map_or(Some(false), |probe| probe.level(step).map(|high| !high))
+    }
+
+    /// The indices into a step's values that [`Instance::drive`] reads.
+    pub fn drive_places(&self) -> impl Iterator<Item = usize> {
+        let probes = [&self.backplanes, &self.segments].into_iter();
+        probes.chain(&self.half_bias).flat_map(Probe::places)
+    }
+
+    /// The LCD outputs, and a mask of their bits that are x or z.
+    pub fn drive(&self, step: &Step) -> (Drive, Drive) {
+        let (mut drive, mut undefined) = (Drive::default(), Drive::default());
+        for (at, bit) in self.backplanes.bits(step).enumerate() {
+            drive.bp |= u8::from(bit == Some(true)) << at;
+            undefined.bp |= u8::from(bit.is_none()) << at;
+        }
+        for (at, bit) in self.segments.bits(step).enumerate() {
+            drive.seg[at / 64] |= u64::from(bit == Some(true)) << (at % 64);
+            undefined.seg[at / 64] |= u64::from(bit.is_none()) << (at % 64);
+        }
+        if let Some(probe) = &self.half_bias {
+            drive.half_bias = probe.level(step) == Some(true);
+            undefined.half_bias = probe.level(step).is_none();
+        }
+        (drive, undefined)
+    }
+}
