@@ -1,11 +1,110 @@
-//! `lcd-cosim import`.
+//! `lcd-cosim import`, and the options with which `run` reads a capture too.
 
-use super::shared::Status;
+use std::path::{Path, PathBuf};
+
+use super::shared::{Status, print};
+use crate::capture::{self, Capture, Loaded, Settings};
 use crate::error::{Error, Result};
+use crate::panel::Harmless;
+use crate::part::Part;
+use crate::stimulus::parse::{self, Overrides};
+use crate::stimulus::statement::Script;
+
+/// Print a capture as a script that you can edit and run
+#[derive(clap::Args)]
+pub struct Args {
+    /// A VCD or FST, a Saleae Logic 2 table, sigrok-cli's I2C decode, or i2ctransfer and i2cset lines
+    #[arg(value_name = "CAPTURE")]
+    path: PathBuf,
+    /// The part on the board [default: pca85262]
+    #[arg(long)]
+    part: Option<Part>,
+    /// The chips on the board, as in 0x38:0,0x38:1 [default: 0x38:0]
+    #[arg(long)]
+    chips: Option<String>,
+    /// Keep every edge of a VCD or FST, as `run` does, instead of printing its transfers
+    #[arg(long)]
+    edges: bool,
+    #[command(flatten)]
+    capture: CaptureArgs,
+}
 
 #[derive(clap::Args)]
-pub struct Args {}
+#[group(skip)]
+pub struct CaptureArgs {
+    /// The clock line of a VCD or FST, if it is not called SCL
+    #[arg(long, value_name = "SIGNAL", help_heading = "Captures")]
+    scl: Option<String>,
+    /// The data line of a VCD or FST, if it is not called SDA
+    #[arg(long, value_name = "SIGNAL", help_heading = "Captures")]
+    sda: Option<String>,
+    /// The Saleae analyzer, sigrok decoder or Linux bus to take, where the file has several
+    #[arg(long, value_name = "NAME", help_heading = "Captures")]
+    bus: Option<String>,
+    /// Initialise the chips first, for a capture that begins after the firmware did so
+    #[arg(long, help_heading = "Captures")]
+    init: bool,
+}
 
-pub fn execute(_: Args) -> Result<Status> {
-    Err(Error::new("`import` is not implemented"))
+impl CaptureArgs {
+    /// Reads a script or a capture to be run, and prints the notes on it to standard error.
+    pub(super) fn load(&self, path: &Path, overrides: &Overrides) -> Result<Script> {
+        let settings = self.settings(false);
+        match capture::load(path, &settings, overrides)? {
+            Loaded::Capture(capture) => {
+                print_notes(path, &capture.notes);
+                Ok(capture.script)
+            }
+            Loaded::Text(text) => {
+                let mut script = parse::parse(&text, path, overrides)?;
+                settings.initialise(&mut script);
+                Ok(script)
+            }
+        }
+    }
+
+    fn settings(&self, readable: bool) -> Settings {
+        Settings {
+            scl: self.scl.clone(),
+            sda: self.sda.clone(),
+            bus: self.bus.clone(),
+            init: self.init,
+            readable,
+        }
+    }
+}
+
+fn print_notes(path: &Path, notes: &[String]) {
+    for note in notes {
+        eprintln!("note: {}: {}", Harmless(path.display()), Harmless(note));
+    }
+}
+
+pub fn execute(args: Args) -> Result<Status> {
+    let overrides = Overrides {
+        part: args.part,
+        chips: args.chips,
+    };
+    let Capture {
+        script,
+        kind,
+        notes,
+    } = match capture::load(&args.path, &args.capture.settings(!args.edges), &overrides)? {
+        Loaded::Capture(capture) => capture,
+        Loaded::Text(_) => {
+            let cause = "is not a capture; `import` reads a VCD or FST, a Saleae Logic 2 data \
+                         table, sigrok-cli's I2C decode, or i2ctransfer and i2cset lines";
+            return Err(Error::new(cause).in_file(args.path.display()));
+        }
+    };
+    print_notes(&args.path, &notes);
+    let mut comments = format!(
+        "# Imported from {}, {kind}.\n",
+        Harmless(args.path.display())
+    );
+    for note in notes {
+        comments += &format!("# Note: {}.\n", Harmless(note));
+    }
+    print(&format!("{comments}{script}"))?;
+    Ok(Status::Pass)
 }

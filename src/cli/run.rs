@@ -2,16 +2,17 @@
 
 use std::path::PathBuf;
 
+use super::import::CaptureArgs;
 use super::shared::{Status, print, print_json};
 use crate::bench::{self, Options};
 use crate::dut::Dut;
 use crate::error::{Error, Result};
 use crate::outcome::Level;
+use crate::panel;
 use crate::part::Part;
 use crate::report::terminal;
-use crate::stimulus::parse::{self, Overrides};
+use crate::stimulus::parse::Overrides;
 use crate::wave::Format;
-use crate::{panel, text};
 
 /// Drive a script or a capture into the RTL, and check the trace against the golden model
 #[derive(clap::Args)]
@@ -63,6 +64,8 @@ pub struct Args {
     deny_warnings: bool,
     #[command(flatten)]
     panel: panel::Args,
+    #[command(flatten)]
+    capture: CaptureArgs,
 }
 
 pub fn execute(args: Args) -> Result<Status> {
@@ -78,11 +81,7 @@ pub fn execute(args: Args) -> Result<Status> {
         part: args.part.or(designed_as),
         chips: args.chips,
     };
-    let script = parse::parse(
-        &text::read(&args.input, parse::LIMIT_MIB)?,
-        &args.input,
-        &overrides,
-    )?;
+    let script = args.capture.load(&args.input, &overrides)?;
     let view = args.panel.view(&script.board, script.digits)?;
     let options = Options {
         seed: args.seed,

@@ -1,1 +1,111 @@
-//! captures
+//! Captures from real boards, through `import` and `run`.
+
+mod listings;
+mod pin_level;
+mod public;
+mod round_trip;
+mod shell;
+
+use std::fmt::Write;
+use std::fs;
+use std::path::Path;
+use std::process::Output;
+
+use serde_json::Value;
+
+use crate::support::{json, lcd_cosim, stderr, stdout};
+
+/// A part with a power-on reset, so that a capture needs no initialisation.
+const PART: [&str; 2] = ["--part", "pcf8576d"];
+
+/// Runs a subcommand on a file with this content. Its name tells nothing of its kind.
+fn on_content(subcommand: &str, content: impl AsRef<[u8]>, options: &[&str]) -> Output {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("capture"), content).unwrap();
+    let mut command = lcd_cosim();
+    command.current_dir(&folder).args([subcommand, "capture"]);
+    command.args(options).output().unwrap()
+}
+
+/// The statements that `import` prints, joined by semicolons.
+fn imported(content: impl AsRef<[u8]>, options: &[&str]) -> String {
+    let output = on_content("import", content, options);
+    assert!(output.status.success(), "{}", stderr(&output));
+    let script = stdout(&output);
+    let is_statement = |line: &&str| !line.starts_with('#') && !line.starts_with("part ");
+    let statements: Vec<&str> = script.lines().filter(is_statement).collect();
+    statements.join("; ")
+}
+
+fn refusal(content: impl AsRef<[u8]>, options: &[&str]) -> String {
+    let output = on_content("import", content, options);
+    assert_eq!(output.status.code(), Some(2), "{}", stderr(&output));
+    assert_eq!(stdout(&output), "");
+    stderr(&output)
+}
+
+fn notes(content: impl AsRef<[u8]>, options: &[&str]) -> String {
+    stderr(&on_content("import", content, options))
+}
+
+fn run(content: impl AsRef<[u8]>, options: &[&str]) -> Value {
+    let options = [&PART, &["--json", "--no-wave"], options].concat();
+    json(&on_content("run", content, &options))
+}
+
+/// Each transfer of an outcome as `70 C8/AA`.
+fn transfers(outcome: &Value) -> Vec<String> {
+    let text = |one: &Value, key: &str| one[key].as_str().unwrap().to_owned();
+    let each = |one| format!("{}/{}", text(one, "bytes"), text(one, "acks"));
+    outcome["transfers"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(each)
+        .collect()
+}
+
+fn sample(name: &str) -> String {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/captures");
+    fs::read_to_string(folder.join(name)).unwrap()
+}
+
+/// What a logic analyser records of a 100 kHz bus. The words are `S` for START, `P` for STOP,
+/// a byte with its acknowledge as in `70A` or `F0N`, single bits as in `b101`, and `-` for 10 ms.
+fn analysed(traffic: &str) -> String {
+    let mut vcd = "$timescale 100 ns $end\n$scope module analyser $end\n\
+                   $var wire 1 ! SCL $end\n$var wire 1 \" SDA $end\n\
+                   $upscope $end\n$enddefinitions $end\n#0 1! 1\"\n"
+        .to_owned();
+    let mut now = 0;
+    let mut after = |ticks: u64, change: &str| {
+        now += ticks;
+        writeln!(vcd, "#{now} {change}").unwrap();
+    };
+    let mut free = true;
+    for word in traffic.split(' ') {
+        let (changes, bits): (&[&str], String) = match word {
+            "S" if free => (&["0\"", "0!"], String::new()),
+            "S" => (&["1\"", "1!", "0\"", "0!"], String::new()),
+            "P" => (&["0\"", "1!", "1\""], String::new()),
+            "-" => {
+                after(100_000, "");
+                continue;
+            }
+            _ if word.starts_with('b') => (&[], word[1..].to_owned()),
+            _ => {
+                let byte = u8::from_str_radix(&word[..2], 16).unwrap();
+                (&[], format!("{byte:08b}{}", u8::from(word.ends_with('N'))))
+            }
+        };
+        changes.iter().for_each(|change| after(30, change));
+        for bit in bits.chars() {
+            after(10, &format!("{bit}\""));
+            after(40, "1!");
+            after(50, "0!");
+        }
+        free = word == "P";
+    }
+    after(30, "");
+    vcd
+}
