@@ -55,7 +55,9 @@ module lcd_drive #(
   function automatic logic [7:0] backplanes(input logic [2:0] phase);
     logic [3:0] selected;
     selected = selected_in(mode_i, phase[2:1]);
-    for (int i = 0; i < 4; i++) backplanes[2*i+:2] = tap(selected[i] ? Selected : Unselected, phase[0]);
+    for (int i = 0; i < 4; i++) begin
+      backplanes[2*i+:2] = tap(selected[i] ? Selected : Unselected, phase[0]);
+    end
   endfunction
 
   function automatic logic [2*Columns-1:0] segments(input logic [Columns-1:0] lit,

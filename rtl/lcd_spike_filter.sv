@@ -9,8 +9,8 @@ module lcd_spike_filter #(
     input  logic rst_ni,
     input  logic line_i,
     output logic level_o,
-    output logic last_o,      // level_o one cycle ago
-    output logic all_low_o,   // every sample in the window is low
+    output logic last_o,     // level_o one cycle ago
+    output logic all_low_o,  // every sample in the window is low
     output logic idle_o
 );
 

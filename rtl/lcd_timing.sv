@@ -61,7 +61,7 @@ module lcd_timing (
       5'd0: slot_from = {1'b1, 2'd0};
       5'd6: slot_from = {mode == lcd_pkg::ModeMux4, 2'd1};
       5'd8: slot_from = {mode == lcd_pkg::ModeMux3, 2'd1};
-      5'd12: slot_from = mode == lcd_pkg::ModeMux2 ? {1'b1, 2'd1} : {mode == lcd_pkg::ModeMux4, 2'd2};
+      5'd12: slot_from = mode == lcd_pkg::ModeMux2 ? 3'b1_01 : {mode == lcd_pkg::ModeMux4, 2'd2};
       5'd16: slot_from = {mode == lcd_pkg::ModeMux3, 2'd2};
       5'd18: slot_from = {mode == lcd_pkg::ModeMux4, 2'd3};
       default: slot_from = '0;
