@@ -1,11 +1,228 @@
 //! `lcd-cosim regress`.
 
-use super::shared::Status;
+mod progress;
+
+use std::fs;
+use std::io::ErrorKind;
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use super::shared::{Status, print, print_json};
+use crate::bench::Options;
+use crate::dut::Dut;
 use crate::error::{Error, Result};
+use crate::outcome::{Level, Verdict};
+use crate::part::Part;
+use crate::regress::results::{Plan, Shard};
+use crate::regress::{self, MOST_SEEDS, RESULTS_FILE, Regression, Results, Wiring};
+use crate::report::junit::JUNIT_FILE;
+use crate::report::terminal::View;
+use crate::report::{html, junit, summary};
 
+/// Enough to close the functional coverage of a part.
+const DEFAULT_SEEDS: u32 = 300;
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Runs the directed scenarios and random tests, with coverage, and shrinks what fails
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// Runs only tests whose name holds one of these, as in `cascade` or `pca85262/random-000017`
+    #[arg(value_name = "FILTER")]
+    filters: Vec<String>,
+    /// A part to test; may be repeated [default: all, or that of --dut]
+    #[arg(long = "part", value_name = "PART", value_delimiter = ',')]
+    parts: Vec<Part>,
+    /// Random tests for each part [default: 300, or as many as --time-budget allows]
+    #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u32).range(..=i64::from(MOST_SEEDS)))]
+    seeds: Option<u32>,
+    /// The base seed, from which every random test follows
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Tests run at once [default: one for each core]
+    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
+    /// Runs only the Ith of N shares, counted from 1; `merge` joins them
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Where results.json, junit.xml, report.html and failures go
+    #[arg(long, value_name = "DIR", default_value = "waves")]
+    out: String,
+    /// Prints the results as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Tests your RTL, as described by this DUT file
+    #[arg(long, value_name = "FILE")]
+    dut: Option<String>,
+    /// How closely the design is held to the model [default: exact, or datasheet with --dut]
+    #[arg(long)]
+    level: Option<Level>,
+    /// Simulates every cycle of the sample clock, idle or not
+    #[arg(long)]
+    full_rate: bool,
+    /// Fails unless each part reaches this functional coverage
+    #[arg(long, value_name = "PERCENT", value_parser = parse_percent)]
+    min_coverage: Option<f64>,
+    /// Writes Verilator's line, branch and toggle coverage of the DUT into this folder
+    #[arg(long, value_name = "DIR", requires = "dut")]
+    code_coverage: Option<String>,
+    /// Prints the names of the tests, and runs none
+    #[arg(long)]
+    list: bool,
+    /// Stops at the first failure
+    #[arg(long)]
+    fail_fast: bool,
+    /// Leaves failing scripts as they are, and writes no traces
+    #[arg(long)]
+    no_shrink: bool,
+    /// Starts no test after this long, as in 90s, 20m or 8h
+    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
+    time_budget: Option<Duration>,
+    /// Fails a test that takes longer than this
+    #[arg(long, value_name = "TIME", value_parser = parse_duration, default_value = "5m")]
+    timeout: Duration,
+    /// Serves a regression as one of its processes
+    #[arg(long, hide = true, exclusive = true)]
+    worker: bool,
+}
 
-pub fn execute(_: Args) -> Result<Status> {
-    Err(Error::new("`regress` is not implemented"))
+pub fn execute(args: Args) -> Result<Status> {
+    if args.worker {
+        return regress::serve().map(|()| Status::Pass);
+    }
+    let code_coverage = args.code_coverage.as_ref().map(PathBuf::from);
+    let open = |path: &String| Dut::open(Path::new(path), code_coverage.as_deref());
+    let dut = args.dut.as_ref().map(open).transpose()?;
+    let plan = args.plan(dut.as_ref())?;
+    let shard = args.shard.unwrap_or(Shard::WHOLE);
+    if args.list {
+        return list(&plan, shard, args.json);
+    }
+
+    ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed))
+        .map_err(|error| Error::new(format!("cannot catch Ctrl-C: {error}")))?;
+    let out = Path::new(&args.out);
+    remove_old_reports(out)?;
+    dut.iter().try_for_each(Dut::clear_coverage)?;
+    let display = progress::Display::new(plan.count(shard));
+    let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+    let regression = Regression {
+        plan,
+        shard: args.shard,
+        out,
+        jobs: args.jobs.map_or(cores, usize::from),
+        timeout: args.timeout,
+        time_budget: args.time_budget,
+        fail_fast: args.fail_fast,
+        shrink: !args.no_shrink,
+        min_coverage: args.min_coverage,
+        code_coverage,
+        interrupt: &INTERRUPTED,
+    };
+    let results = regression.run(&|progress| display.show(progress))?;
+    drop(display);
+    let status = publish(&results, out, args.json)?;
+    dut.iter().try_for_each(Dut::report_coverage)?;
+    Ok(status)
+}
+
+impl Args {
+    fn plan(&self, dut: Option<&Dut>) -> Result<Plan> {
+        let mut parts = Part::ALL.to_vec();
+        parts.retain(|part| self.parts.is_empty() || self.parts.contains(part));
+        if let Some(dut) = dut {
+            if let Some(other) = self.parts.iter().find(|&&part| part != dut.part()) {
+                let cause = format!("is a {}, but --part asks for the {other}", dut.part());
+                return Err(Error::new(cause).in_file(dut.path().display()));
+            }
+            parts = vec![dut.part()];
+        }
+        let open_ended = self.time_budget.is_some() && self.filters.is_empty() && !self.list;
+        let options = dut.cloned().into_iter().fold(Options::new(), Options::dut);
+        let plan = Plan {
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            fingerprint: regress::fingerprint(dut),
+            parts,
+            seed: self.seed,
+            seeds: self.seeds.or((!open_ended).then_some(DEFAULT_SEEDS)),
+            level: self.level.unwrap_or(options.effective_level()),
+            dut: self.dut.clone(),
+            wiring: dut.map_or(Wiring::BUILT_IN, Wiring::of),
+            full_rate: self.full_rate,
+            filters: self
+                .filters
+                .iter()
+                .map(|filter| filter.to_lowercase())
+                .collect(),
+        };
+        if plan.tests(Shard::WHOLE).next().is_none() {
+            return Err(Error::new(format!(
+                "no test's name holds `{}`; --list shows the names, and --seeds says how far the \
+                 random tests go",
+                self.filters.join("` or `")
+            )));
+        }
+        Ok(plan)
+    }
+}
+
+fn list(plan: &Plan, shard: Shard, json: bool) -> Result<Status> {
+    let names = plan.tests(shard).map(|id| id.to_string());
+    if json {
+        let tests: Vec<String> = names.collect();
+        print_json(&serde_json::json!({"format": crate::outcome::JSON_FORMAT, "tests": tests}))?;
+    } else {
+        print(&names.map(|name| name + "\n").collect::<String>())?;
+    }
+    Ok(Status::Pass)
+}
+
+/// If this run is killed, the verdict of the last one must not be taken for its own.
+fn remove_old_reports(out: &Path) -> Result<()> {
+    for path in [RESULTS_FILE, JUNIT_FILE, "report.html"].map(|name| out.join(name)) {
+        match fs::remove_file(&path) {
+            Err(error) if error.kind() != ErrorKind::NotFound => {
+                return Err(Error::io("replace", &path, &error));
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// Writes the reports and prints the result. `results.json` comes last, as the mark of a whole folder.
+pub(super) fn publish(results: &Results, out: &Path, json: bool) -> Result<Status> {
+    let reports = junit::write(results, out).and_then(|()| html::write(results, out));
+    results.save(out)?;
+    reports?;
+    if json {
+        print_json(results)?;
+    } else {
+        print(&summary::regression(results, out, &View::for_stdout()))?;
+    }
+    Ok(Status::of(results.verdict == Verdict::Pass))
+}
+
+pub(super) fn parse_percent(text: &str) -> Result<f64> {
+    let percent = text.trim_end_matches('%').trim().parse().ok();
+    percent
+        .filter(|percent| (0.0..=100.0).contains(percent))
+        .ok_or_else(|| Error::new("write a percentage from 0 to 100"))
+}
+
+fn parse_duration(text: &str) -> Result<Duration> {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let unit = match &text[number.len()..] {
+        "ms" => Some(0.001),
+        "" | "s" => Some(1.0),
+        "m" | "min" => Some(60.0),
+        "h" => Some(3600.0),
+        _ => None,
+    };
+    unit.zip(number.trim().parse::<f64>().ok())
+        .and_then(|(unit, count)| Duration::try_from_secs_f64(unit * count).ok())
+        .filter(|time| !time.is_zero())
+        .ok_or_else(|| Error::new("write a time above zero, as in 90s, 20m or 8h"))
 }

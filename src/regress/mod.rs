@@ -1,6 +1,25 @@
 //! Many runs: directed scenarios and random tests, with coverage, shrinking and shards.
 
+mod cause;
+mod example;
+mod folder;
+mod generator;
 mod index_set;
+mod merge;
+mod plan;
+mod pool;
 pub(crate) mod results;
+mod run;
+mod shrink;
+mod tally;
+mod verdict;
+mod wiring;
+mod worker;
 
+pub(crate) use self::folder::{RESULTS_FILE, write_atomically};
+pub(crate) use self::merge::merge;
+pub(crate) use self::plan::{MOST_SEEDS, fingerprint};
 pub(crate) use self::results::Results;
+pub(crate) use self::run::{Progress, Regression};
+pub(crate) use self::wiring::Wiring;
+pub(crate) use self::worker::serve;

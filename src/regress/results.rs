@@ -6,6 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::index_set::IndexSet;
+use super::wiring::Wiring;
 use crate::coverage::Coverage;
 use crate::outcome::{Compared, Level, Mismatch, Verdict};
 use crate::part::Part;
@@ -51,6 +52,8 @@ pub(crate) struct Plan {
     pub level: Level,
     /// The DUT file as the user named it; `None` for the built-in RTL.
     pub dut: Option<String>,
+    #[serde(default)]
+    pub wiring: Wiring,
     pub full_rate: bool,
     /// Only tests whose name holds one of these are run; all if there is none.
     pub filters: Vec<String>,
@@ -142,7 +145,7 @@ pub(crate) struct Failure {
     pub message: String,
     /// The example's first mismatch; `None` if it hung, crashed or could not be run.
     pub mismatch: Option<Mismatch>,
-    /// `None` past the first few causes.
+    /// `None` only while the regression runs.
     pub example: Option<Example>,
 }
 
@@ -206,6 +209,13 @@ impl Failure {
                 .chain(random)
                 .map(move |test| TestId { test, part })
         })
+    }
+}
+
+impl Example {
+    pub fn files(&self) -> impl Iterator<Item = &String> {
+        let traces = self.trace_file.iter().chain(&self.layout_file);
+        std::iter::once(&self.script_file).chain(traces)
     }
 }
 

@@ -2,4 +2,5 @@
 
 pub(crate) mod html;
 pub(crate) mod junit;
+pub(crate) mod summary;
 pub(crate) mod terminal;

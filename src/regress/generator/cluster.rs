@@ -1,0 +1,95 @@
+//! What the generator believes about the chips at one address.
+//!
+//! It serves to aim the traffic and to keep it on defined ground. No check rests on it.
+
+use crate::board::Board;
+use crate::part::{Part, Prescaler};
+use crate::stimulus::command::{Command, DriveMode};
+
+/// Where the next data byte goes.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Place {
+    pub subaddress: u8,
+    pub column: usize,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Cluster {
+    pub address: u8,
+    /// Of the first chip at the address.
+    pub part: Part,
+    pub subaddresses: Vec<u8>,
+    pub enable: bool,
+    pub half_bias: bool,
+    pub mode: DriveMode,
+    pub blinking: bool,
+    pub frequency: Option<u8>,
+    /// `None` once the datasheets ask for the pointer to be written again.
+    pub place: Option<Place>,
+}
+
+impl Cluster {
+    /// The clusters of a board as a reset or the initialisation leaves them.
+    pub fn all(board: &Board) -> Vec<Cluster> {
+        let mut clusters: Vec<Cluster> = Vec::new();
+        for chip in &board.chips {
+            match clusters.iter_mut().find(|c| c.address == chip.id.address) {
+                Some(cluster) => cluster.subaddresses.push(chip.id.subaddress),
+                None => clusters.push(Cluster {
+                    address: chip.id.address,
+                    part: chip.part,
+                    subaddresses: vec![chip.id.subaddress],
+                    place: Some(Place::default()),
+                    ..Cluster::default()
+                }),
+            }
+        }
+        clusters
+    }
+
+    /// The mode-set that changes nothing but E.
+    pub fn enabled(&self, enable: bool) -> Command {
+        Command::ModeSet {
+            enable,
+            half_bias: self.half_bias,
+            mode: self.mode,
+        }
+    }
+
+    pub fn has_frequency_ctrl(&self) -> bool {
+        matches!(self.part.spec().prescaler, Prescaler::Programmable { .. })
+    }
+
+    pub fn apply(&mut self, command: Command) {
+        match (command, &mut self.place) {
+            (
+                Command::ModeSet {
+                    enable,
+                    half_bias,
+                    mode,
+                },
+                _,
+            ) => (self.enable, self.half_bias, self.mode) = (enable, half_bias, mode),
+            (Command::LoadPointer(column), Some(place)) => place.column = column.into(),
+            (Command::DeviceSelect(subaddress), Some(place)) => place.subaddress = subaddress,
+            (Command::BlinkSelect { rate, .. }, _) => self.blinking = rate != 0,
+            (Command::FrequencyCtrl(select), _) => self.frequency = Some(select),
+            _ => {}
+        }
+    }
+
+    pub fn advance(&mut self, bytes: usize) {
+        self.place = self.place.and_then(|place| {
+            let column = place.column + bytes * self.mode.columns_per_byte();
+            (column < self.part.columns()).then_some(Place { column, ..place })
+        });
+    }
+
+    /// How many data bytes from `place` the part's datasheet gives a meaning to.
+    pub fn defined_bytes(&self, place: Place) -> usize {
+        // What follows subaddress 7 is in no datasheet.
+        let carries = self.part.spec().carry_promised && place.subaddress < 7;
+        let end = self.part.columns() * (1 + usize::from(carries));
+        end.saturating_sub(place.column) / self.mode.columns_per_byte()
+    }
+}

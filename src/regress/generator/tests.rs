@@ -1,0 +1,81 @@
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use rstest::rstest;
+
+use super::*;
+use crate::board::ClockSource;
+use crate::stimulus::parse::{Overrides, parse};
+
+fn scripts(part: Part, level: Level, wiring: Wiring) -> impl Iterator<Item = Script> {
+    (0..200).map(move |index| generate(Ground::new(part, level, wiring), 1, index))
+}
+
+fn statements(script: &Script) -> Vec<&Statement> {
+    script.steps.iter().map(|step| &step.statement).collect()
+}
+
+#[test]
+fn seed_part_and_index_each_change_the_test() {
+    let text = |part, seed, index| {
+        let script = generate(
+            Ground::new(part, Level::Exact, Wiring::BUILT_IN),
+            seed,
+            index,
+        );
+        format!("{:?}", statements(&script))
+    };
+    let texts = BTreeSet::from([
+        text(Part::Pca85262, 1, 8),
+        text(Part::Pca85262, 1, 8),
+        text(Part::Pca85262, 2, 8),
+        text(Part::Pca85262, 1, 16),
+        text(Part::Pcf85162, 1, 8),
+    ]);
+    assert_eq!(texts.len(), 4);
+}
+
+#[rstest]
+fn every_test_can_be_written_as_a_script(#[values(Level::Exact, Level::Datasheet)] level: Level) {
+    for script in Part::ALL
+        .iter()
+        .flat_map(|&part| scripts(part, level, Wiring::BUILT_IN))
+    {
+        let text = script.to_string();
+        let again = parse(&text, Path::new("test.lcd"), &Overrides::default())
+            .unwrap_or_else(|error| panic!("{error}\n{text}"));
+        assert_eq!(statements(&again), statements(&script), "{text}");
+        assert_eq!(
+            (again.board, again.power_on, again.seed),
+            (script.board, script.power_on, script.seed)
+        );
+    }
+}
+
+#[rstest]
+#[case::both_addresses(|b: &Board| b.chips.iter().any(|c| c.id.address != b.chips[0].id.address))]
+#[case::mixed_parts(|b: &Board| b.chips.iter().any(|c| c.part != b.part()))]
+#[case::full_bus(|b: &Board| b.chips.len() == 8)]
+#[case::internal_clock(|b: &Board| b.clock == ClockSource::Internal)]
+#[case::ff_low(|b: &Board| b.ff_low)]
+#[case::sdaack_open(|b: &Board| b.sdaack_open)]
+fn boards_of_every_kind_are_made(#[case] wanted: fn(&Board) -> bool) {
+    let ground = Ground::new(Part::Pca85233, Level::Exact, Wiring::BUILT_IN);
+    assert!((0..1000).any(|index| wanted(&generate(ground, 1, index).board)));
+}
+
+#[test]
+fn tests_do_without_the_pins_that_a_design_lacks() {
+    let bare = Wiring {
+        sa0: false,
+        subaddress: false,
+        ff: false,
+        clk_in: false,
+        sync: false,
+        other_parts: false,
+    };
+    for script in scripts(Part::Pca85233, Level::Exact, bare) {
+        assert_eq!(script.board.chips, Board::single(Part::Pca85233).chips);
+        assert!(bare.can_run(&script), "{script}");
+    }
+}

@@ -1,0 +1,213 @@
+//! The part of a test that is not left to chance.
+//!
+//! Chance alone would need thousands of tests to fill the last cover bin. So the tests take the
+//! themes in rotation, and each turn of a theme aims at its next few bins. No theme needs more than
+//! 32 turns.
+
+use super::Generator;
+use super::cluster::Place;
+use super::upsets::Cut;
+use crate::part::CLOCKS_PER_FRAME;
+use crate::stimulus::command::{Command, DriveMode};
+use crate::stimulus::statement::{Landmark, Span, Statement};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Theme {
+    Free,
+    Boundary,
+    Registers,
+    Abort,
+    Sync,
+    Pointer,
+    Cascade,
+    Blink,
+}
+
+impl Theme {
+    pub const ALL: [Theme; 8] = [
+        Theme::Free,
+        Theme::Boundary,
+        Theme::Registers,
+        Theme::Abort,
+        Theme::Sync,
+        Theme::Pointer,
+        Theme::Cascade,
+        Theme::Blink,
+    ];
+
+    pub fn percent_with_both_addresses(self) -> u32 {
+        match self {
+            Theme::Cascade => 50,
+            Theme::Free => 30,
+            _ => 0,
+        }
+    }
+}
+
+/// The `width` bits of `turn` from bit `from`.
+fn field(turn: usize, from: u32, width: u32) -> usize {
+    turn >> from & ((1 << width) - 1)
+}
+
+fn bit(turn: usize, bit: u32) -> bool {
+    field(turn, bit, 1) == 1
+}
+
+impl Generator {
+    pub(super) fn sweep(&mut self, theme: Theme, turn: usize) {
+        match theme {
+            Theme::Free => {}
+            Theme::Sync if !self.wiring.sync => {}
+            Theme::Boundary => self.sweep_boundary(turn),
+            Theme::Registers => self.sweep_registers(turn),
+            Theme::Abort => self.sweep_aborts(turn),
+            Theme::Sync => self.sweep_sync(turn),
+            Theme::Pointer => self.sweep_pointer(turn),
+            Theme::Cascade => self.sweep_cascade(turn),
+            Theme::Blink => self.sweep_blink(turn),
+        }
+    }
+
+    /// One distance from the end of RAM in one mode, on a chip with a neighbour and one without.
+    fn sweep_boundary(&mut self, turn: usize) {
+        let corners: Vec<(DriveMode, usize)> = DriveMode::ALL
+            .into_iter()
+            .flat_map(|mode| (1..=mode.columns_per_byte()).map(move |left| (mode, left)))
+            .collect();
+        let (mode, mut left) = corners[turn % corners.len()];
+        if !self.choices && !self.cluster().part.spec().carry_promised {
+            left = mode.columns_per_byte();
+        }
+        for subaddress in self.cluster().subaddresses.clone() {
+            let ahead = self.dice.range(0..=1);
+            let column = self.cluster().part.columns() - left - ahead * mode.columns_per_byte();
+            let (setting, data) = (self.mode_set(mode), self.dice.bytes(ahead + 1..=ahead + 3));
+            self.write_at(Place { subaddress, column }, &[setting], data);
+        }
+        self.look();
+    }
+
+    /// One setting of mode, bias and both banks, with the display on and off.
+    fn sweep_registers(&mut self, turn: usize) {
+        let part = self.cluster().part;
+        let mut settings = vec![
+            Self::mode_of_turn(turn),
+            Command::BankSelect {
+                input: bit(turn, 4),
+                output: bit(turn, 3),
+            },
+            Command::BlinkSelect {
+                alternate: turn.is_multiple_of(5),
+                rate: 0,
+            },
+        ];
+        if self.cluster().has_frequency_ctrl() {
+            settings.push(Command::FrequencyCtrl((turn % 9 % 8) as u8));
+        }
+        let place = Place {
+            subaddress: self.cluster().subaddresses[0],
+            column: self.dice.range(0..part.columns() - 16),
+        };
+        let data = self.any_data(2);
+        self.write_at(place, &settings, data);
+        self.look();
+        match turn % 7 {
+            0 => self.switch_off(),
+            1 => self.power_cycle(),
+            2 if self.choices => self.point_past_the_end(),
+            _ => {}
+        }
+    }
+
+    fn mode_of_turn(turn: usize) -> Command {
+        Command::ModeSet {
+            enable: true,
+            half_bias: bit(turn, 2),
+            mode: DriveMode::ALL[field(turn, 0, 2)],
+        }
+    }
+
+    /// One position, by START or by STOP, in every kind of byte.
+    fn sweep_aborts(&mut self, turn: usize) {
+        for cut in Cut::ALL {
+            self.abort(cut, field(turn, 0, 3), bit(turn, 3));
+        }
+        self.look();
+    }
+
+    /// Noise on SYNC at two clocks of the frame, while CLK is low and no chip pulls the line.
+    fn sweep_sync(&mut self, turn: usize) {
+        let mode = self.dice.pick(&DriveMode::ALL);
+        let setting = self.mode_set(mode);
+        self.send(&[setting], &[]);
+        self.wait_until_seen();
+        let backplanes = mode.backplanes() as u64;
+        let sync_clock = CLOCKS_PER_FRAME * (backplanes - 1) / backplanes;
+        for step in 0..2 {
+            let clock = (2 * turn as u64 + step) % CLOCKS_PER_FRAME;
+            let clocks = (clock + CLOCKS_PER_FRAME - sync_clock) % CLOCKS_PER_FRAME;
+            let period = self.clock_period();
+            self.push(Statement::Await(Landmark::Sync));
+            let after = clocks * period + self.dice.range(period * 6 / 10..period * 8 / 10);
+            self.pull_sync(after);
+            self.push(Statement::Wait(Span::Clocks(clocks + 1)));
+            self.wait_until_seen();
+        }
+    }
+
+    /// Every sixteenth column, with one byte each.
+    fn sweep_pointer(&mut self, turn: usize) {
+        let subaddress = self.cluster().subaddresses[0];
+        for column in (turn % 16..self.cluster().part.columns()).step_by(16) {
+            let data = self.any_data(1);
+            self.write_at(Place { subaddress, column }, &[], data);
+        }
+        self.look();
+        if self.choices {
+            // In 32 turns, every opcode.
+            for low_bits in 0..8 {
+                self.send_opcode((field(turn, 0, 5) << 3 | low_bits) as u8);
+            }
+            self.look();
+        }
+    }
+
+    /// A mode for each address, data for every chip and for none, and traffic for nobody.
+    fn sweep_cascade(&mut self, turn: usize) {
+        self.for_each_cluster(|this| {
+            let setting = this.any_mode_set();
+            this.send(&[setting], &[]);
+            this.write_anywhere();
+            this.write_near_the_end();
+        });
+        let places = 1 << self.cluster().part.spec().subaddress_pins;
+        let place = Place {
+            subaddress: (turn % places) as u8,
+            column: 0,
+        };
+        let data = self.any_data(2);
+        self.write_at(place, &[], data);
+        self.traffic_for_nobody(turn / 2 % 5);
+        self.look();
+    }
+
+    /// A whole blink period in one setting of mode, bias, bank and blink mode.
+    fn sweep_blink(&mut self, turn: usize) {
+        // The slow rates take longer, and so get fewer turns.
+        let rate = [1, 2, 1, 3, 1, 1, 1][turn % 7];
+        let settings = [
+            Self::mode_of_turn(turn),
+            Command::BankSelect {
+                input: self.dice.flip(),
+                output: bit(turn, 3),
+            },
+            Command::BlinkSelect {
+                alternate: bit(turn, 4),
+                rate,
+            },
+        ];
+        self.send(&settings, &[]);
+        self.push(Statement::Wait(Span::Frames(16 << rate)));
+        self.wait_until_seen();
+    }
+}

@@ -1,0 +1,204 @@
+//! Joins the shards of a regression into the results that one run would have given.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::example::replay_command;
+use super::folder::{self, FAILURES, RESULTS_FILE};
+use super::results::{Ending, Failure, PartResults, Plan, Results, Shard, Test};
+use super::tally::add_failure;
+use crate::coverage::{CoverModel, Coverage, Hits};
+use crate::error::{Error, Result};
+
+/// Reads every shard, and copies the examples of failure into `out`. `min_coverage` replaces the
+/// gate that the shards were given.
+pub(crate) fn merge(folders: &[PathBuf], out: &Path, min_coverage: Option<f64>) -> Result<Results> {
+    let shards = load_all(folders, out)?;
+    let plan = shards[0].1.plan.clone();
+    let gates = shards.iter().filter_map(|(_, shard)| shard.min_coverage);
+    let mut merged = Results::new(plan, None, min_coverage.or(gates.reduce(f64::max)));
+    let models = merged.plan.parts.iter();
+    let mut groups: Vec<_> = models
+        .flat_map(|&part| CoverModel::new(part, merged.plan.level).report(&Hits::default()))
+        .collect();
+    for (_, shard) in &shards {
+        merged.ending = merged.ending.max(shard.ending);
+        merged.wall_seconds = merged.wall_seconds.max(shard.wall_seconds);
+        for (sum, part) in merged.parts.iter_mut().zip(&shard.parts) {
+            sum.absorb(part);
+        }
+        for (sum, group) in groups.iter_mut().zip(&shard.coverage.groups) {
+            let holes: BTreeSet<&String> = group.holes.iter().collect();
+            sum.holes.retain(|hole| holes.contains(hole));
+            sum.hit = sum.total - sum.holes.len() as u64;
+        }
+        for failure in &shard.failures {
+            add_failure(&mut merged.failures, failure.clone());
+        }
+    }
+    merged.coverage = Coverage::new(groups);
+    merged.conclude();
+
+    folder::create(out)?;
+    for (from, shard) in &shards {
+        let is_here = |f: &&mut Failure| shard.failures.iter().any(|own| own.first == f.first);
+        for failure in merged.failures.iter_mut().filter(is_here) {
+            move_example(failure, &merged.plan, from, out)?;
+        }
+    }
+    Ok(merged)
+}
+
+/// Each shard of one regression exactly once, in order.
+fn load_all<'a>(folders: &'a [PathBuf], out: &Path) -> Result<Vec<(&'a Path, Results)>> {
+    let mut shards: BTreeMap<u32, (&Path, Results)> = BTreeMap::new();
+    for folder in folders {
+        let refuse = |cause: String| Error::new(cause).in_file(folder.display());
+        let results = Results::load(folder)?;
+        if fs::canonicalize(out).is_ok_and(|out| fs::canonicalize(folder).is_ok_and(|f| f == out)) {
+            return Err(refuse(
+                "is also --out, and its results would be lost".to_owned(),
+            ));
+        }
+        let shard = shard_of(&results);
+        if let Some((other_folder, other)) = shards.values().next() {
+            let counts = (shard.count != shard_of(other).count).then_some("number of shards");
+            if let Some(what) = difference(&results.plan, &other.plan).or(counts) {
+                return Err(refuse(format!(
+                    "is from another regression than {}: they differ in the {what}",
+                    other_folder.display()
+                )));
+            }
+        }
+        if let Some((twin, _)) = shards.get(&shard.index) {
+            let twin = twin.display();
+            return Err(refuse(format!(
+                "holds shard {shard}, a duplicate of {twin}"
+            )));
+        }
+        check(&results, folder).map_err(|error| error.in_file(folder.display()))?;
+        shards.insert(shard.index, (folder, results));
+    }
+    let count = shards.values().next().map_or(1, |(_, r)| shard_of(r).count);
+    let missing = (1..=count).filter(|index| !shards.contains_key(index));
+    let named: Vec<String> = missing.take(10).map(|i| format!("{i}/{count}")).collect();
+    if !named.is_empty() {
+        let more = if count as usize - shards.len() > named.len() {
+            " and more"
+        } else {
+            ""
+        };
+        return Err(Error::new(format!(
+            "missing shard {}{more}; give the --out folder of every shard",
+            named.join(", ")
+        )));
+    }
+    Ok(shards.into_values().collect())
+}
+
+fn shard_of(results: &Results) -> Shard {
+    results.shard.unwrap_or(Shard::WHOLE)
+}
+
+/// The path of the DUT file may differ between machines. The fingerprint speaks for its content.
+fn difference(a: &Plan, b: &Plan) -> Option<&'static str> {
+    let differences = [
+        (a.version != b.version, "version of lcd-cosim"),
+        (a.seed != b.seed, "base seed"),
+        (a.seeds != b.seeds, "number of seeds"),
+        (a.parts != b.parts, "parts"),
+        (a.level != b.level, "level"),
+        (a.filters != b.filters, "name filter"),
+        (a.full_rate != b.full_rate, "use of --full-rate"),
+        (
+            a.fingerprint != b.fingerprint,
+            "design under test or the build of lcd-cosim",
+        ),
+    ];
+    differences
+        .into_iter()
+        .find_map(|(differs, what)| differs.then_some(what))
+}
+
+/// Whether a shard is whole, and holds what it says that it holds.
+fn check(results: &Results, folder: &Path) -> Result<()> {
+    let (plan, shard) = (&results.plan, shard_of(results));
+    let refuse = |cause: &str| Err(Error::new(format!("shard {shard} {cause}")));
+    if plan.version != env!("CARGO_PKG_VERSION") {
+        return refuse(&format!(
+            "is from lcd-cosim {}; merge with that version",
+            plan.version
+        ));
+    }
+    if results.ending == Ending::Interrupted {
+        return refuse("was interrupted; run it again");
+    }
+    if !shard.is_valid() || !adds_up(results) {
+        return refuse(&format!(
+            "does not add up: {RESULTS_FILE} was changed, or is from another build"
+        ));
+    }
+    let examples = results.failures.iter().filter_map(|f| f.example.as_ref());
+    for file in examples.flat_map(|example| example.files()) {
+        let name = file
+            .strip_prefix(FAILURES)
+            .and_then(|rest| rest.strip_prefix('/'));
+        if name.is_none_or(|name| name.contains('/')) || !folder.join(file).is_file() {
+            return refuse(&format!("lacks its file {file}; copy its whole folder"));
+        }
+    }
+    Ok(())
+}
+
+fn adds_up(results: &Results) -> bool {
+    let (plan, shard) = (&results.plan, shard_of(results));
+    let sum = |count: fn(&PartResults) -> u64| results.parts.iter().map(count).sum::<u64>();
+    let (passed, failed) = (sum(PartResults::passed), sum(PartResults::failed));
+    let directed = plan.directed(shard);
+    let share = plan.share(shard);
+    let own_tests = results.parts.iter().all(|part| {
+        let planned = |name: &String| {
+            let test = Test::Directed(name.clone());
+            directed
+                .iter()
+                .any(|id| id.part == part.part && id.test == test)
+        };
+        let mut runs = part.random_passed.runs().chain(part.random_failed.runs());
+        part.directed.keys().all(planned)
+            && runs.all(|run| share.contains(run.start()) && share.contains(run.end()))
+    });
+    let models = plan
+        .parts
+        .iter()
+        .map(|&part| CoverModel::new(part, plan.level));
+    let groups = models.flat_map(|model| model.report(&Hits::default()));
+    let groups = groups.map(|g| (g.part, g.name, g.total));
+    let listed = results.coverage.groups.iter();
+    let grouped = results
+        .failures
+        .iter()
+        .try_fold(0u64, |sum, f| sum.checked_add(f.count));
+    own_tests
+        && results.parts.iter().map(|part| &part.part).eq(&plan.parts)
+        && groups.eq(listed.map(|g| (g.part, g.name.clone(), g.total)))
+        && (passed, failed) == (results.passed, results.failed)
+        && grouped == Some(failed)
+        && (results.ending != Ending::Complete
+            || plan
+                .count(shard)
+                .is_none_or(|count| count == passed + failed))
+}
+
+fn move_example(failure: &mut Failure, plan: &Plan, from: &Path, out: &Path) -> Result<()> {
+    let Some(example) = &mut failure.example else {
+        return Ok(());
+    };
+    folder::create(&out.join(FAILURES))?;
+    for file in example.files() {
+        let to = out.join(file);
+        fs::copy(from.join(file), &to).map_err(|error| Error::io("write", &to, &error))?;
+    }
+    example.replay = replay_command(plan, &out.join(&example.script_file));
+    Ok(())
+}

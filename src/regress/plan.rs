@@ -1,0 +1,150 @@
+//! Which tests a plan holds, and which of them fall to one shard.
+
+use std::ops::Range;
+use std::str::FromStr;
+
+use sha2::{Digest, Sha256};
+
+use super::Wiring;
+use super::generator::{Ground, generate};
+use super::results::{Plan, Shard, Test, TestId};
+use crate::bench::Options;
+use crate::dut::Dut;
+use crate::error::{Error, Result};
+use crate::outcome::Level;
+use crate::part::Part;
+use crate::sim;
+use crate::stimulus::statement::Script;
+use crate::testplan::{self, Scenario};
+
+/// The most random tests a part can have, and the number that a time budget draws on.
+pub(crate) const MOST_SEEDS: u32 = 1_000_000_000;
+
+impl Shard {
+    pub const WHOLE: Shard = Shard { index: 1, count: 1 };
+
+    pub(super) fn is_valid(self) -> bool {
+        (1..=self.count).contains(&self.index)
+    }
+}
+
+impl FromStr for Shard {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let shard = text.split_once('/').and_then(|(index, count)| {
+            Some(Shard {
+                index: index.trim().parse().ok()?,
+                count: count.trim().parse().ok()?,
+            })
+        });
+        shard
+            .filter(|shard| shard.is_valid())
+            .ok_or_else(|| Error::new("write I/N with I from 1 to N, as in 1/4"))
+    }
+}
+
+impl Plan {
+    /// The tests of a shard in the order of [`TestId`]: the scenarios, then the random tests with
+    /// the parts in rotation, so that a run cut short has treated all parts alike.
+    pub fn tests(&self, shard: Shard) -> impl Iterator<Item = TestId> + Send + '_ {
+        let random = self.share(shard).flat_map(move |index| {
+            self.parts.iter().map(move |&part| TestId {
+                test: Test::Random(index),
+                part,
+            })
+        });
+        let random = random.filter(|id| self.admits(id));
+        self.directed(shard).into_iter().chain(random)
+    }
+
+    /// How many tests a shard holds; `None` if only the time budget ends them.
+    pub fn count(&self, shard: Shard) -> Option<u64> {
+        let count = match self.filters.is_empty() {
+            true => self.directed(shard).len() + self.share(shard).len() * self.parts.len(),
+            false => self.tests(shard).count(),
+        };
+        self.seeds.map(|_| count as u64)
+    }
+
+    /// The scenarios of a shard, in order.
+    pub(super) fn directed(&self, shard: Shard) -> Vec<TestId> {
+        let mut tests = Vec::new();
+        for scenario in testplan::scenarios() {
+            let parts = self
+                .parts
+                .iter()
+                .filter(|&&part| self.suits(scenario, part));
+            tests.extend(parts.map(|&part| TestId {
+                test: Test::Directed(scenario.name.to_owned()),
+                part,
+            }));
+        }
+        tests.retain(|id| self.admits(id));
+        tests.sort();
+        let from_ours = tests.into_iter().skip(shard.index as usize - 1);
+        from_ours.step_by(shard.count as usize).collect()
+    }
+
+    /// The indices of a shard's random tests. They are consecutive, so that results stay small.
+    pub(super) fn share(&self, shard: Shard) -> Range<u32> {
+        let seeds = u64::from(self.seeds.unwrap_or(MOST_SEEDS));
+        let bound = |index| (seeds * u64::from(index) / u64::from(shard.count)) as u32;
+        bound(shard.index - 1)..bound(shard.index)
+    }
+
+    /// A script that does not parse counts as suited, so that it fails as a test.
+    fn suits(&self, scenario: &Scenario, part: Part) -> bool {
+        let runs = |script| self.wiring.can_run(&script);
+        scenario.parts.contains(&part)
+            && (self.wiring == Wiring::BUILT_IN || scenario.script(part).map_or(true, runs))
+    }
+
+    fn admits(&self, id: &TestId) -> bool {
+        self.filters.is_empty() || {
+            let name = id.to_string();
+            self.filters.iter().any(|filter| name.contains(filter))
+        }
+    }
+
+    /// The script of a test.
+    pub fn script(&self, id: &TestId) -> Result<Script> {
+        match &id.test {
+            Test::Random(index) => {
+                let ground = Ground::new(id.part, self.level, self.wiring);
+                Ok(generate(ground, self.seed, *index))
+            }
+            Test::Directed(name) => {
+                let scenario = testplan::scenarios().iter().find(|s| s.name == name);
+                let missing = || Error::new(format!("there is no scenario `{name}`"));
+                let mut script = scenario.ok_or_else(missing)?.script(id.part)?;
+                script.seed.get_or_insert(self.seed);
+                Ok(script)
+            }
+        }
+    }
+
+    pub(super) fn options(&self, dut: Option<Dut>) -> Options {
+        let options = Options::new().level(self.level).full_rate(self.full_rate);
+        dut.into_iter().fold(options, Options::dut)
+    }
+}
+
+/// Tells the design, the scenarios and the generator from any others, whatever machine built them.
+pub(crate) fn fingerprint(dut: Option<&Dut>) -> String {
+    let mut hasher = Sha256::new();
+    match dut {
+        Some(dut) => hasher.update(dut.fingerprint()),
+        None => sim::RTL.iter().for_each(|(_, text)| hasher.update(text)),
+    }
+    testplan::scenarios()
+        .iter()
+        .for_each(|scenario| hasher.update(scenario.text));
+    let ground = Ground::new(Part::default(), Level::Exact, Wiring::BUILT_IN);
+    (0..16).for_each(|index| hasher.update(generate(ground, 0, index).to_string()));
+    let digest = hasher.finalize();
+    digest[..16]
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
+}

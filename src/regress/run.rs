@@ -1,0 +1,199 @@
+//! Runs a regression: hands the tests to workers, and gathers what they find.
+
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::cause::Fault;
+use super::example::{self, Effort};
+use super::pool::Runner;
+use super::results::{Ending, Failure, Plan, Results, Shard, TestId};
+use super::worker::{Reply, Request, Setup};
+use super::{folder, tally};
+use crate::coverage::{CoverModel, Coverage, Hits};
+use crate::error::Result;
+
+/// A plan, and how to go about it.
+pub(crate) struct Regression<'a> {
+    pub plan: Plan,
+    pub shard: Option<Shard>,
+    pub out: &'a Path,
+    pub jobs: usize,
+    /// For one test.
+    pub timeout: Duration,
+    /// After this long no test is started.
+    pub time_budget: Option<Duration>,
+    pub fail_fast: bool,
+    pub shrink: bool,
+    pub min_coverage: Option<f64>,
+    pub code_coverage: Option<PathBuf>,
+    /// Set from outside, to stop now and keep what is finished.
+    pub interrupt: &'a AtomicBool,
+}
+
+/// What a regression has just done.
+pub(crate) enum Progress<'a> {
+    Tested {
+        passed: u64,
+        failed: u64,
+    },
+    /// The first test to fail in this way.
+    NewCause(&'a Failure),
+    Shrinking(&'a Failure),
+}
+
+type Observer<'a> = &'a (dyn Fn(Progress) + Sync);
+
+/// What the threads share. Each holds it for one test's bookkeeping at a time.
+struct Gathered {
+    results: Results,
+    /// In the order of `results.parts`.
+    hits: Vec<Hits>,
+}
+
+impl Regression<'_> {
+    /// Writes the examples of failure into `out`, but not the results.
+    pub fn run(&self, observe: Observer) -> Result<Results> {
+        let started = Instant::now();
+        folder::create(self.out)?;
+        let mut results = self.run_tests(started, observe)?;
+        self.make_examples(&mut results.failures, observe)?;
+        if self.interrupted() {
+            results.ending = Ending::Interrupted;
+        }
+        results.wall_seconds = started.elapsed().as_secs_f64();
+        results.conclude();
+        Ok(results)
+    }
+
+    fn interrupted(&self) -> bool {
+        self.interrupt.load(Ordering::Relaxed)
+    }
+
+    fn run_tests(&self, started: Instant, observe: Observer) -> Result<Results> {
+        let setup = Setup {
+            plan: self.plan.clone(),
+            code_coverage: self.code_coverage.clone(),
+        };
+        let gathered = Mutex::new(Gathered {
+            results: Results::new(self.plan.clone(), self.shard, self.min_coverage),
+            hits: vec![Hits::default(); self.plan.parts.len()],
+        });
+        let failed_fast = AtomicBool::new(false);
+        let cancelled = || self.interrupted() || failed_fast.load(Ordering::Relaxed);
+        let mut out_of_time = false;
+        let tests = self.plan.tests(self.shard.unwrap_or(Shard::WHOLE));
+        let tests = tests.take_while(|_| {
+            out_of_time = self.time_budget.is_some_and(|b| started.elapsed() >= b);
+            !out_of_time && !cancelled()
+        });
+        self.in_parallel(&setup, &cancelled, tests, |runner, id| {
+            if let Some((reply, took)) = runner.run(&Request::Test(id.clone()))? {
+                if self.fail_fast && reply.fault.is_some() {
+                    failed_fast.store(true, Ordering::Relaxed);
+                }
+                lock(&gathered).record(id, reply, took, observe);
+            }
+            Ok(())
+        })?;
+
+        let Gathered { results, hits } = &*lock(&gathered);
+        let groups = self.plan.parts.iter().zip(hits);
+        let groups =
+            groups.flat_map(|(&part, hits)| CoverModel::new(part, self.plan.level).report(hits));
+        Ok(Results {
+            coverage: Coverage::new(groups.collect()),
+            ending: match (failed_fast.load(Ordering::Relaxed), out_of_time) {
+                (true, _) => Ending::FailFast,
+                (false, true) => Ending::TimeBudget,
+                (false, false) => Ending::Complete,
+            },
+            ..results.clone()
+        })
+    }
+
+    fn make_examples(&self, failures: &mut [Failure], observe: Observer) -> Result<()> {
+        // What the shrinker tries is no part of the regression's code coverage.
+        let setup = Setup {
+            plan: self.plan.clone(),
+            code_coverage: None,
+        };
+        let cancelled = || self.interrupted();
+        self.in_parallel(
+            &setup,
+            &cancelled,
+            failures.iter_mut(),
+            |runner, failure| {
+                let effort = match failure.cause == Fault::Timeout(self.timeout).cause() {
+                    false if self.shrink && !cancelled() => Effort::ShrinkAndTrace,
+                    _ => Effort::ScriptOnly,
+                };
+                if effort == Effort::ShrinkAndTrace {
+                    observe(Progress::Shrinking(failure));
+                }
+                example::make(failure, &self.plan, self.out, runner, effort)
+            },
+        )
+    }
+
+    /// Works through `items` with one thread and one worker a job. The first error ends it.
+    fn in_parallel<T>(
+        &self,
+        setup: &Setup,
+        cancelled: &(dyn Fn() -> bool + Sync),
+        items: impl Iterator<Item = T> + Send,
+        work: impl Fn(&mut Runner, T) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let items = Mutex::new(Some(items));
+        let next = || lock(&items).as_mut()?.next();
+        let job = || {
+            let mut runner = Runner::new(setup, self.timeout, cancelled);
+            let done = std::iter::from_fn(next).try_for_each(|item| work(&mut runner, item));
+            *lock(&items) = None;
+            done
+        };
+        thread::scope(|scope| {
+            let jobs: Vec<_> = (0..self.jobs).map(|_| scope.spawn(job)).collect();
+            let mut jobs = jobs.into_iter();
+            jobs.try_for_each(|job| job.join().unwrap_or_else(|p| std::panic::resume_unwind(p)))
+        })
+    }
+}
+
+impl Gathered {
+    fn record(&mut self, id: TestId, reply: Reply, took: Duration, observe: Observer) {
+        let results = &mut self.results;
+        let passed = reply.fault.is_none().then_some(reply.compared);
+        for (part, hits) in results.parts.iter_mut().zip(&mut self.hits) {
+            if part.part == id.part {
+                part.record(&id.test, passed, took);
+                hits.add(&reply.hits);
+            }
+        }
+        match &reply.fault {
+            None => results.passed += 1,
+            Some(fault) => {
+                results.failed += 1;
+                let failure = Failure::of_one(id, fault);
+                if results
+                    .failures
+                    .iter()
+                    .all(|old| old.cause != failure.cause)
+                {
+                    observe(Progress::NewCause(&failure));
+                }
+                tally::add_failure(&mut results.failures, failure);
+            }
+        }
+        observe(Progress::Tested {
+            passed: results.passed,
+            failed: results.failed,
+        });
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().expect("a thread of the regression panicked")
+}

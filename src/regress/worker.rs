@@ -1,0 +1,179 @@
+//! The process that runs tests, so that a design that hangs or crashes takes only one test with it.
+//!
+//! It exchanges lines of JSON with its parent over the socket that is its standard input. Standard
+//! output would not do: a design may print there.
+
+use std::collections::BTreeMap;
+use std::io::{self, BufRead, BufReader, Write};
+use std::os::fd::AsFd;
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::parent_id;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+use std::{process, thread};
+
+use serde::{Deserialize, Serialize};
+
+use super::cause::Fault;
+use super::plan::fingerprint;
+use super::results::{Plan, TestId};
+use crate::bench;
+use crate::coverage::{Collector, CoverModel, Hits};
+use crate::dut::Dut;
+use crate::error::{Error, Result};
+use crate::outcome::{Compared, Outcome};
+use crate::part::Part;
+use crate::stimulus::statement::Script;
+use crate::wave::{self, Excerpt};
+
+/// The first line to a worker, which answers with an error or `null`.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Setup {
+    pub plan: Plan,
+    pub code_coverage: Option<PathBuf>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) enum Request {
+    Test(TestId),
+    /// A candidate of the shrinker.
+    Script(String),
+    /// Runs a script file, and leaves a trace and a layout beside it.
+    Trace(PathBuf),
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(super) struct Reply {
+    pub fault: Option<Fault>,
+    pub compared: Compared,
+    /// The codes of the warnings about the stimulus.
+    pub warnings: Vec<String>,
+    pub hits: Hits,
+    pub excerpt: Option<Excerpt>,
+}
+
+impl From<Fault> for Reply {
+    fn from(fault: Fault) -> Self {
+        Self {
+            fault: Some(fault),
+            ..Self::default()
+        }
+    }
+}
+
+impl From<Outcome> for Reply {
+    fn from(outcome: Outcome) -> Self {
+        let first = outcome.mismatches.into_iter().next();
+        Self {
+            fault: first.map(|mismatch| Fault::Mismatch(mismatch.into())),
+            compared: outcome.compared,
+            warnings: outcome.warnings.into_iter().map(|w| w.code).collect(),
+            ..Self::default()
+        }
+    }
+}
+
+pub(super) fn send(mut socket: &UnixStream, message: &impl Serialize) -> io::Result<()> {
+    let mut line = serde_json::to_vec(message)?;
+    line.push(b'\n');
+    socket.write_all(&line)
+}
+
+/// Answers requests until the parent closes the socket.
+pub(crate) fn serve() -> Result<()> {
+    // Ctrl-C reaches every process of the terminal's group, and is the parent's to act on.
+    ctrlc::set_handler(|| {}).map_err(|error| Error::new(error.to_string()))?;
+    thread::spawn(exit_with_parent);
+    converse().map_err(|error| Error::new(format!("a worker lost its regression: {error}")))
+}
+
+/// A hung worker would otherwise outlive a parent that was killed.
+fn exit_with_parent() {
+    let parent = parent_id();
+    while parent_id() == parent {
+        thread::sleep(Duration::from_secs(1));
+    }
+    process::exit(2);
+}
+
+fn converse() -> io::Result<()> {
+    let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
+    let mut lines = BufReader::new(&socket).lines();
+    let setup: Setup = serde_json::from_str(&lines.next().transpose()?.unwrap_or_default())?;
+    let worker = match Worker::new(setup) {
+        Ok(worker) => worker,
+        Err(error) => return send(&socket, &Some(error.to_string())),
+    };
+    send(&socket, &None::<String>)?;
+    for line in lines {
+        let reply = worker.answer(serde_json::from_str(&line?)?);
+        let reply = reply.unwrap_or_else(|error| Fault::Error(error.to_string()).into());
+        send(&socket, &reply)?;
+    }
+    Ok(())
+}
+
+struct Worker {
+    plan: Plan,
+    options: bench::Options,
+    models: BTreeMap<Part, CoverModel>,
+}
+
+impl Worker {
+    fn new(
+        Setup {
+            plan,
+            code_coverage,
+        }: Setup,
+    ) -> Result<Self> {
+        let open = |path| Dut::open(Path::new(path), code_coverage.as_deref());
+        let dut = plan.dut.as_ref().map(open).transpose()?;
+        if dut.is_some() && fingerprint(dut.as_ref()) != plan.fingerprint {
+            return Err(Error::new(
+                "the design was changed while its regression ran",
+            ));
+        }
+        let model = |&part| (part, CoverModel::new(part, plan.level));
+        Ok(Self {
+            options: plan.options(dut),
+            models: plan.parts.iter().map(model).collect(),
+            plan,
+        })
+    }
+
+    fn answer(&self, request: Request) -> Result<Reply> {
+        match request {
+            Request::Test(id) => self.test(&id),
+            Request::Script(text) => Ok(bench::run(&Script::parse(&text)?, &self.options)?.into()),
+            Request::Trace(path) => self.trace(&path),
+        }
+    }
+
+    fn test(&self, id: &TestId) -> Result<Reply> {
+        let script = self.plan.script(id)?;
+        let mut collector = Collector::new(&self.models[&id.part], &script.board);
+        let mut observer = |note: &_| collector.note(note);
+        let mut outcome = bench::run_observed(&script, &self.options, &mut observer)?;
+        // Lines mean something only once the script is a file.
+        outcome.mismatches.iter_mut().for_each(|m| m.line = None);
+        Ok(Reply {
+            hits: outcome
+                .passed()
+                .then(|| collector.finish())
+                .unwrap_or_default(),
+            ..outcome.into()
+        })
+    }
+
+    fn trace(&self, path: &Path) -> Result<Reply> {
+        let script = Script::load(path)?;
+        let options = self.options.clone().out(path.parent().unwrap_or(path));
+        let outcome = bench::run(&script, &options)?;
+        let excerpt = |vcd| wave::excerpt(vcd, &script.board, &outcome);
+        Ok(Reply {
+            // A report does without the picture sooner than without the mismatch.
+            excerpt: outcome.vcd.as_deref().and_then(|vcd| excerpt(vcd).ok()),
+            ..outcome.into()
+        })
+    }
+}

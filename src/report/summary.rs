@@ -1,0 +1,130 @@
+//! The result of a regression, for a person at a terminal.
+
+use std::path::Path;
+
+use super::terminal::{self, View, grouped};
+use crate::coverage::GroupCoverage;
+use crate::outcome::Verdict;
+use crate::panel::{Harmless, Ink};
+use crate::regress::Results;
+use crate::regress::results::{Ending, Failure};
+
+/// The rest are in `results.json` and `report.html`.
+const HOLES_SHOWN: usize = 3;
+const SCRIPT_LINES_SHOWN: usize = 30;
+
+/// Holes, failures, a line for each part, and the verdict last. `out` holds the results.
+pub(crate) fn regression(results: &Results, out: &Path, view: &View) -> String {
+    // A shard, or a run that failed, is bound to have holes, and they would only bury the rest.
+    let holes_matter = results.failed == 0 && results.shard.is_none_or(|shard| shard.count == 1);
+    let groups = results.coverage.groups.iter().filter(|_| holes_matter);
+    let mut sections = vec![groups.filter_map(|group| holes(group, view)).collect()];
+    sections.extend(results.failures.iter().map(|one| failure(one, out, view)));
+    sections.extend([parts(results), verdict(results, out, view)]);
+    sections.retain(|section: &String| !section.is_empty());
+    sections.join("\n")
+}
+
+fn holes(group: &GroupCoverage, view: &View) -> Option<String> {
+    let shown = group.holes.iter().take(HOLES_SHOWN).cloned();
+    let names = shown.reduce(|names, name| format!("{names}; {name}"))?;
+    let more = match group.holes.len().saturating_sub(HOLES_SHOWN) {
+        0 => String::new(),
+        more => format!("; and {more} more"),
+    };
+    let label = view.paint(Ink::Doubt, "hole:");
+    Some(format!(
+        "{label} {} {}: {names}{more}\n",
+        group.part, group.name
+    ))
+}
+
+fn failure(failure: &Failure, out: &Path, view: &View) -> String {
+    let others = match failure.count {
+        0 | 1 => String::new(),
+        count => format!(" and {} more", grouped(count - 1)),
+    };
+    let (first, cause) = (Harmless(&failure.first), Harmless(&failure.cause));
+    let mut text = format!(
+        "{} {first}{others}: {cause}\n",
+        view.paint(Ink::Bad, "FAIL")
+    );
+    let source = failure.example.as_ref().map(|e| out.join(&e.script_file));
+    text += &match (&failure.mismatch, source) {
+        (Some(mismatch), Some(source)) => terminal::mismatch(mismatch, &source, view),
+        _ => format!("{}\n", Harmless(&failure.message)),
+    };
+    let Some(example) = &failure.example else {
+        return text;
+    };
+    if example.script.lines().count() <= SCRIPT_LINES_SHOWN {
+        text.push('\n');
+        for (line, number) in example.script.lines().zip(1..) {
+            let number = view.paint(Ink::Faint, format!("{number:4} |"));
+            text += &format!("{number} {}\n", Harmless(line));
+        }
+    }
+    text += &format!("\n  replay: {}\n", Harmless(&example.replay));
+    for (label, file) in [
+        ("trace: ", &example.trace_file),
+        ("layout:", &example.layout_file),
+    ] {
+        if let Some(file) = file {
+            text += &format!("  {label} {}\n", Harmless(out.join(file).display()));
+        }
+    }
+    text
+}
+
+fn parts(results: &Results) -> String {
+    let mut text = format!("{:8} {:>9} {:>9}  coverage\n", "part", "passed", "failed");
+    for part in &results.parts {
+        let coverage = results.coverage.of(part.part);
+        text += &format!(
+            "{:8} {:>9} {:>9}  {:6.2} % ({} of {} bins)\n",
+            part.part,
+            grouped(part.passed()),
+            grouped(part.failed()),
+            coverage.percent(),
+            grouped(coverage.hit),
+            grouped(coverage.total),
+        );
+    }
+    text
+}
+
+fn verdict(results: &Results, out: &Path, view: &View) -> String {
+    let mut text = match results.verdict {
+        Verdict::Pass => {
+            let passed = grouped(results.passed);
+            format!(
+                "{}: {passed} of {passed} tests passed",
+                view.paint(Ink::Good, "PASS")
+            )
+        }
+        Verdict::Fail => format!(
+            "{}: {}",
+            view.paint(Ink::Bad, "FAIL"),
+            results.reasons.join("; ")
+        ),
+    };
+    if results.ending == Ending::TimeBudget {
+        text += "; the time budget is spent";
+    }
+    if results.not_run > 0 {
+        text += &format!("; {} not run", grouped(results.not_run));
+    }
+    let shard = results
+        .shard
+        .map(|shard| format!("shard {shard}, "))
+        .unwrap_or_default();
+    let (plan, seconds) = (&results.plan, results.wall_seconds);
+    text += &format!(
+        " ({shard}seed {}, level {}, {seconds:.1} s)\n",
+        plan.seed, plan.level
+    );
+    text + &format!(
+        "results.json, junit.xml and report.html are in {}\n",
+        Harmless(out.display())
+    )
+}
