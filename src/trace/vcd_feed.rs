@@ -293,14 +293,14 @@ impl Read for Feed {
     }
 }
 
-/// wellen seeks only within the header, and to the end for a bound on the length.
+/// wellen seeks only within the header, and to the end and straight back for a bound on the length.
 impl Seek for Feed {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         match to {
             SeekFrom::Start(at) => self.at = self.piece.len().min(at as usize),
             SeekFrom::Current(0) => {}
             SeekFrom::Current(_) => return Err(io::ErrorKind::Unsupported.into()),
-            SeekFrom::End(_) => return Ok(u64::MAX / 2),
+            SeekFrom::End(_) => self.at = usize::MAX / 2,
         }
         Ok(self.at as u64)
     }

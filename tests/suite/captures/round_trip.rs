@@ -110,6 +110,7 @@ fn importing_then_running_equals_running(
 ) {
     let mut runner = TestRunner::new(Config {
         cases: 12,
+        max_shrink_iters: 50,
         rng_seed: RngSeed::Fixed(8),
         failure_persistence: None,
         ..Config::default()
