@@ -6,6 +6,7 @@ mod interactive;
 mod options;
 mod rig;
 mod session;
+pub(crate) mod spot_check;
 mod watchers;
 
 pub use interactive::Bench;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::import::CaptureArgs;
 use super::shared::{Status, print, print_json};
-use crate::bench::{self, Options};
+use crate::bench::{self, Options, spot_check};
 use crate::dut::Dut;
 use crate::error::{Error, Result};
 use crate::outcome::Level;
@@ -94,6 +94,7 @@ pub fn execute(args: Args) -> Result<Status> {
         deny_warnings: args.deny_warnings,
     };
 
+    spot_check::rest_claim(&script, &options, spot_check::SPAN)?;
     options.dut.iter().try_for_each(Dut::clear_coverage)?;
     let outcome = bench::run(&script, &options)?;
     options.dut.iter().try_for_each(Dut::report_coverage)?;

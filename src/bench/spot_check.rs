@@ -1,0 +1,116 @@
+//! Tests a DUT file's claim that its design comes to rest: skipping must change no pin.
+
+use super::{Options, run_into};
+use crate::error::{Error, Result};
+use crate::pins::{Pins, Sink};
+use crate::sim::Rest;
+use crate::stimulus::statement::{Script, Span, Statement};
+use crate::time::{MILLISECOND, Nanos, Readable};
+
+/// Several frames, and a fraction of a second of work at full rate.
+pub(crate) const SPAN: Nanos = 40 * MILLISECOND;
+
+/// Runs the script up to `until`, skipping and at full rate. Its waits are cut to a frame, so that
+/// more of its traffic fits.
+///
+/// # Errors
+/// If the pins differ. There is nothing to do unless the options hold a DUT that skips cycles.
+pub(crate) fn rest_claim(script: &Script, options: &Options, until: Nanos) -> Result<()> {
+    let dut = options.dut.as_ref();
+    let Some(dut) = dut.filter(|dut| dut.design().rest != Rest::Never && !options.full_rate) else {
+        return Ok(());
+    };
+    let script = hurried(script);
+    let skipping = record(&script, options, false, until)?;
+    let full_rate = record(&script, options, true, until)?;
+    match first_difference(&skipping, &full_rate) {
+        None => Ok(()),
+        Some((time, pin)) => Err(dut.false_rest_claim(&format!(
+            "with idle cycles skipped, {pin} differs from a full-rate run at {}",
+            Readable(time)
+        ))),
+    }
+}
+
+fn hurried(script: &Script) -> Script {
+    let mut script = script.clone();
+    let frame = Span::Frames(1).nanos(script.board.clock_hz(None));
+    script
+        .steps
+        .retain(|step| !matches!(step.statement, Statement::Expect { .. }));
+    for step in &mut script.steps {
+        if let Statement::Wait(span) = &mut step.statement {
+            *span = Span::Time(span.nanos(script.board.clock_hz(None)).min(frame));
+        }
+    }
+    script
+}
+
+type Samples = Vec<(Nanos, Pins)>;
+
+struct Recording {
+    samples: Samples,
+    until: Nanos,
+    complete: bool,
+}
+
+impl Sink for Recording {
+    fn sample(&mut self, time: Nanos, pins: &Pins) -> Result<()> {
+        self.script_line(time, 0)?;
+        self.samples.push((time, pins.clone()));
+        Ok(())
+    }
+
+    fn script_line(&mut self, time: Nanos, _: u32) -> Result<()> {
+        self.complete = time > self.until;
+        if self.complete {
+            // An error is how a sink ends a run.
+            return Err(Error::new("the recording is complete"));
+        }
+        Ok(())
+    }
+}
+
+fn record(script: &Script, options: &Options, full_rate: bool, until: Nanos) -> Result<Samples> {
+    let options = Options {
+        out: None,
+        full_rate,
+        ..options.clone()
+    };
+    let mut recording = Recording {
+        samples: Vec::new(),
+        until,
+        complete: false,
+    };
+    match run_into(script, &options, &mut recording) {
+        Err(error) if !recording.complete => Err(error),
+        _ => Ok(recording.samples),
+    }
+}
+
+/// When two recordings first part, and in which pin.
+fn first_difference(one: &Samples, other: &Samples) -> Option<(Nanos, &'static str)> {
+    let mut times: Vec<Nanos> = one.iter().chain(other).map(|&(time, _)| time).collect();
+    times.sort_unstable();
+    times.into_iter().find_map(|time| {
+        let pin = differing_pin(pins_at(one, time)?, pins_at(other, time)?)?;
+        Some((time, pin))
+    })
+}
+
+fn pins_at(samples: &Samples, time: Nanos) -> Option<&Pins> {
+    let past = samples.partition_point(|&(sampled, _)| sampled <= time);
+    samples[..past].last().map(|(_, pins)| pins)
+}
+
+fn differing_pin(one: &Pins, other: &Pins) -> Option<&'static str> {
+    let (a, b) = (one.lines, other.lines);
+    let pins = [
+        ("SDA", a.sda_low != b.sda_low),
+        ("SYNC", a.sync_low != b.sync_low),
+        ("CLK", (a.clk_out, a.clk_oe) != (b.clk_out, b.clk_oe)),
+        ("an LCD output", one.drives != other.drives),
+    ];
+    pins.into_iter()
+        .find_map(|(name, differs)| differs.then_some(name))
+}
