@@ -132,6 +132,7 @@ mod sim {
             .include(SHIM)
             .includes(verilator.include_folders())
             .flags(CXX_FLAGS)
+            .flag_if_supported("-fno-semantic-interposition")
             // `cc` would follow Cargo's profile, and a model at -O0 is too slow to test with.
             .opt_level(2)
             .debug(false)
@@ -192,12 +193,25 @@ mod sim {
                 writeln!(code, "#include {:?}", path.file_name().unwrap_or_default())?;
             }
         }
-        writeln!(
-            code,
-            "lcd::Factory* {part}_factory() {{ return lcd::Adapter<V{part}>::make; }}"
-        )?;
+        let stepper = stepper(&folder, part);
+        writeln!(code, "using Stepper = {stepper};")?;
+        writeln!(code, "lcd::Factory* {part}_factory() {{")?;
+        writeln!(code, "return lcd::Adapter<V{part}, Stepper>::make; }}")?;
         let unit = folder.join(format!("{part}.cc"));
         fs::write(&unit, code)?;
         Ok(unit)
+    }
+
+    /// The quick stepper of `adapter.h` if this Verilator has the member that it needs, whose name
+    /// differs between versions; otherwise the one that suits every version.
+    fn stepper(folder: &Path, part: &str) -> String {
+        let root = format!("V{part}___024root");
+        let header = fs::read_to_string(folder.join(format!("{root}.h"))).unwrap_or_default();
+        let is_last_clk = |word: &&str| word.starts_with("__Vtrig") && word.contains("TOP__clk_i");
+        let found: Vec<&str> = header.split([' ', ';']).filter(is_last_clk).collect();
+        match found[..] {
+            [member] => format!("lcd::RisingEdge<V{part}, {root}, {root}___eval, &{root}::{member}>"),
+            _ => format!("lcd::TwoEdges<V{part}>"),
+        }
     }
 }

@@ -17,7 +17,34 @@ namespace lcd {
 // Verilator's random generator shares its seed between threads, even across contexts.
 std::mutex& construction_lock();
 
+// Steps any design, through Verilator's public interface.
 template <class Top>
+struct TwoEdges {
+  static void settle(Top& top) { top.eval(); }
+
+  static void cycle(Top& top) {
+    top.clk_i = 0;
+    top.eval();
+    top.clk_i = 1;
+    top.eval();
+  }
+};
+
+// Steps our own RTL at one evaluation a cycle. Nothing in it acts on the falling edge, so it is
+// enough to clear Verilator's memory of the last level of clk_i. Nor does it use threads or classes,
+// which is all that Top::eval adds to the root's function once the model has been initialised.
+template <class Top, class Root, void (*eval)(Root*), CData Root::*last_clk>
+struct RisingEdge {
+  static void settle(Top& top) { eval(top.rootp); }
+
+  static void cycle(Top& top) {
+    top.rootp->clk_i = 1;
+    top.rootp->*last_clk = 0;
+    eval(top.rootp);
+  }
+};
+
+template <class Top, class Stepper = TwoEdges<Top>>
 class Adapter final : public Model {
  public:
   static Model* make(std::int32_t fill, std::int32_t seed, std::uint32_t inputs,
@@ -35,7 +62,7 @@ class Adapter final : public Model {
   std::uint32_t settle(std::uint32_t inputs) noexcept override {
     guarded([&] {
       apply(inputs);
-      top_->eval();
+      Stepper::settle(*top_);
     });
     return outputs();
   }
@@ -47,10 +74,7 @@ class Adapter final : public Model {
       const std::uint32_t before = pins();
       do {
         ++ran;
-        top_->clk_i = 0;
-        top_->eval();
-        top_->clk_i = 1;
-        top_->eval();
+        Stepper::cycle(*top_);
       } while (ran < cycles && !(until_idle && top_->idle_o) && pins() == before &&
                !segments_moved());
     });
@@ -94,7 +118,10 @@ class Adapter final : public Model {
     top_ = std::make_unique<Top>(context_.get());
     top_->clk_i = 0;
     // The first evaluation runs the initial blocks, which may draw random values too.
-    settle(inputs);
+    guarded([&] {
+      apply(inputs);
+      top_->eval();
+    });
   }
 
   template <class Action>
