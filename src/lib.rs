@@ -5,9 +5,12 @@ mod error;
 mod model;
 mod part;
 mod time;
+mod warning;
 
 pub use error::Error;
+pub use hal::BusError;
 pub use part::Part;
+pub use warning::Warning;
 
 /// Marks items as needing the feature `sim`.
 macro_rules! with_sim {
@@ -47,6 +50,8 @@ mod report;
 #[cfg(feature = "sim")]
 mod sim;
 #[cfg(feature = "sim")]
+mod starter;
+#[cfg(feature = "sim")]
 mod stimulus;
 #[cfg(feature = "sim")]
 mod testplan;
@@ -62,6 +67,6 @@ mod wiring;
 with_sim! {
     pub use dut::Dut;
     pub use bench::{Bench, Options, run};
-    pub use outcome::{Compared, Level, Mismatch, Outcome, Shown, Transfer, Verdict, Warning};
+    pub use outcome::{Compared, Level, Mismatch, Outcome, Shown, Transfer, Verdict};
     pub use stimulus::statement::Script;
 }

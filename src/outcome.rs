@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::part::Part;
+pub(crate) use crate::warning::Warning;
 
 /// The version of every JSON object that the product prints or stores.
 pub(crate) const JSON_FORMAT: u32 = 1;
@@ -146,22 +147,6 @@ pub struct Shown {
     pub v_off: Option<f64>,
     /// The largest mean voltage across any element, as a fraction of V_LCD.
     pub v_dc: Option<f64>,
-}
-
-/// Something in the stimulus that would trouble a real board.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Warning {
-    /// A stable name for the kind, such as `uninitialised-ram`.
-    pub code: String,
-    /// The cause, the datasheet section and the remedy.
-    pub message: String,
-    /// When it first happened.
-    pub time_ns: u64,
-    /// The script line last run then.
-    pub line: Option<u32>,
-    /// How often it happened.
-    pub count: u64,
 }
 
 /// A difference between the pins and the model, or a failed `expect`.

@@ -107,8 +107,10 @@ impl<O: Observer> Session<O> {
             Statement::Await(landmark) => _ = self.await_next(*landmark)?,
             Statement::Race { offset } => self.race = Some(*offset),
             Statement::Expect { choice: true, .. } if self.level != Level::Exact => {}
-            Statement::Expect { expectation, .. } => {
-                if let Expectation::Lit { .. } = expectation {
+            Statement::Expect {
+                expectation, now, ..
+            } => {
+                if !now && matches!(expectation, Expectation::Lit { .. }) {
                     self.settle()?;
                 }
                 let place = self.look(line);

@@ -1,18 +1,21 @@
 //! A board that Rust code drives step by step.
 
+use std::cell::RefCell;
 use std::path::Path;
+use std::rc::Rc;
 
 use super::options::Options;
 use super::session::Session;
 use crate::dut::Dut;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::outcome::{Outcome, Shown};
 use crate::stimulus::parse::{Overrides, Parser, UNNAMED};
 
 /// A powered board with the checker watching, driven step by step.
 ///
 /// It takes script statements, and implements the `I2c` and `DelayNs` traits of `embedded-hal`
-/// for firmware drivers. Nothing is judged until [`Bench::finish`].
+/// for firmware drivers. A clone is another handle to the same board, so a driver may own one
+/// while the test keeps another. Nothing is judged until [`Bench::finish`].
 ///
 /// ```
 /// use lcd_cosim::{Bench, Options};
@@ -23,9 +26,12 @@ use crate::stimulus::parse::{Overrides, Parser, UNNAMED};
 /// assert!(bench.finish()?.passed());
 /// # Ok::<(), lcd_cosim::Error>(())
 /// ```
+#[derive(Clone)]
 #[must_use = "only `finish` gives the verdict"]
-pub struct Bench {
-    pub(super) session: Session<()>,
+pub struct Bench(Rc<RefCell<Result<Running>>>);
+
+struct Running {
+    session: Session<()>,
     parser: Parser,
 }
 
@@ -42,7 +48,7 @@ impl Bench {
         };
         let (parser, script) = Parser::begin(script, Path::new(UNNAMED), &overrides)?;
         let session = Session::start(&script, options, ())?;
-        Ok(Self { session, parser })
+        Ok(Self(Rc::new(RefCell::new(Ok(Running { session, parser })))))
     }
 
     /// Runs more statements, one a line. Their line numbers count on from the text before.
@@ -50,8 +56,11 @@ impl Bench {
     /// # Errors
     /// If a line is not valid, in which case none runs, or if the trace cannot be written.
     pub fn execute(&mut self, statements: &str) -> Result<()> {
-        let steps = self.parser.more(statements)?;
-        self.session.execute(&steps)
+        let steps = match &mut *self.0.borrow_mut() {
+            Ok(running) => running.parser.more(statements)?,
+            Err(error) => return Err(error.clone()),
+        };
+        self.with(|session| session.execute(&steps))
     }
 
     /// Waits for a settled frame as `expect lit` does, and tells what each chip shows.
@@ -59,19 +68,29 @@ impl Bench {
     /// # Errors
     /// If the trace cannot be written.
     pub fn shown(&mut self) -> Result<Vec<Shown>> {
-        self.session.settle()?;
-        self.session.look(None);
-        let checker = &self.session.rig.watchers.checker;
-        Ok((0..self.session.board.chips.len())
-            .map(|chip| checker.shown(chip))
-            .collect())
+        self.with(|session| {
+            session.settle()?;
+            session.look(None);
+            let checker = &session.rig.watchers.checker;
+            Ok((0..session.board.chips.len())
+                .map(|chip| checker.shown(chip))
+                .collect())
+        })
     }
 
     /// Runs three frames more, and gives the verdict.
     ///
     /// # Errors
-    /// As [`run`](crate::run).
+    /// As [`run`](crate::run), or with the error of an earlier step.
     pub fn finish(self) -> Result<Outcome> {
-        self.session.finish()
+        let finished = Err(Error::new("the bench has been finished"));
+        self.0.replace(finished)?.session.finish()
+    }
+
+    /// Acts on the board. An error ends the run for good, so that it cannot pass with a part missing.
+    pub(super) fn with<T>(&self, action: impl FnOnce(&mut Session<()>) -> Result<T>) -> Result<T> {
+        let mut state = self.0.borrow_mut();
+        let running = state.as_mut().map_err(|error| error.clone())?;
+        action(&mut running.session).inspect_err(|error| *state = Err(error.clone()))
     }
 }

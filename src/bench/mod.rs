@@ -2,11 +2,14 @@
 
 mod execute;
 mod expectations;
+mod firmware;
 mod interactive;
 mod options;
 mod rig;
 mod session;
 pub(crate) mod spot_check;
+#[cfg(test)]
+mod tests;
 mod watchers;
 
 pub use interactive::Bench;

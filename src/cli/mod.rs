@@ -2,21 +2,41 @@
 
 mod check;
 mod import;
+mod init;
 mod merge;
 mod regress;
 mod run;
 mod shared;
 mod view;
 
+use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use serde_json::json;
 
-use self::shared::Status;
+use self::shared::{Status, print, print_json};
+use crate::error::Result;
+use crate::outcome::JSON_FORMAT;
+
+const NAME: &str = env!("CARGO_PKG_NAME");
+const VERSION: &str = concat!(
+    env!("CARGO_PKG_VERSION"),
+    " (Verilator ",
+    env!("LCD_COSIM_BUILT_WITH_VERSION"),
+    ")"
+);
 
 /// Co-simulates NXP's I2C LCD segment drivers in Verilator and checks them against a golden model
 #[derive(Parser)]
-#[command(name = "lcd-cosim")]
+#[command(name = NAME, version = VERSION, after_help = "\
+Examples:
+  lcd-cosim init demo && cd demo        Get an example, the RTL and a DUT file
+  lcd-cosim run hello.lcd               Run a script and check its VCD
+  lcd-cosim view waves/hello.vcd        Open the trace in GTKWave
+  lcd-cosim regress --dut dut.toml      Run the directed and random tests on your own RTL
+
+Exit status: 0 for a pass, 1 for a failed check, 2 for unusable input or a tool error.")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -30,24 +50,48 @@ enum Command {
     Check(check::Args),
     Import(import::Args),
     View(view::Args),
+    Init(init::Args),
+    /// Print a completion script for a shell
+    Completions {
+        shell: clap_complete::Shell,
+    },
 }
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let status = match Cli::parse().command {
+    let matches = Cli::command().get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    match execute(cli.command) {
+        Ok(Status::Pass) => ExitCode::SUCCESS,
+        Ok(Status::Fail) => ExitCode::from(1),
+        Err(error) => {
+            // There is nowhere left to report a failure to report.
+            _ = writeln!(io::stderr(), "error: {error}");
+            let json = matches
+                .subcommand()
+                .map(|(_, args)| args.try_get_one::<bool>("json"));
+            if let Some(Ok(Some(true))) = json {
+                let error = error.to_string();
+                _ = print_json(&json!({"format": JSON_FORMAT, "verdict": "error", "error": error}));
+            }
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn execute(command: Command) -> Result<Status> {
+    match command {
         Command::Run(args) => run::execute(args),
         Command::Regress(args) => regress::execute(args),
         Command::Merge(args) => merge::execute(args),
         Command::Check(args) => check::execute(args),
         Command::Import(args) => import::execute(args),
         Command::View(args) => view::execute(args),
-    };
-    match status {
-        Ok(Status::Pass) => ExitCode::SUCCESS,
-        Ok(Status::Fail) => ExitCode::from(1),
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::from(2)
+        Command::Init(args) => init::execute(args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), NAME, &mut script);
+            print(&String::from_utf8_lossy(&script)).map(|()| Status::Pass)
         }
     }
 }

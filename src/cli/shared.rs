@@ -1,6 +1,7 @@
 //! What the subcommands have in common.
 
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::Serialize;
 
@@ -29,8 +30,12 @@ pub fn print(text: &str) -> Result<()> {
     }
 }
 
-/// Writes one JSON object to standard output.
+/// Writes a JSON object to standard output, unless one has been written: `--json` promises one.
 pub fn print_json(value: &impl Serialize) -> Result<()> {
+    static PRINTED: AtomicBool = AtomicBool::new(false);
+    if PRINTED.swap(true, Ordering::Relaxed) {
+        return Ok(());
+    }
     let json = serde_json::to_string_pretty(value)
         .map_err(|error| Error::new(format!("cannot write the result as JSON: {error}")))?;
     print(&(json + "\n"))

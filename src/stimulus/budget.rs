@@ -17,7 +17,7 @@ pub(crate) fn over_time() -> Error {
 }
 
 /// An estimate of the time spent so far. The bench holds the run itself to the limit too.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Budget {
     clock_hz: f64,
     timing: Timing,

@@ -73,11 +73,16 @@ impl Controller {
     pub fn read(&mut self, wire: &mut impl Wire, address: u8, count: u32) -> Result<()> {
         if self.address(wire, address << 1 | 1, None)? {
             for left in (0..count).rev() {
-                self.eight_bits(wire, 0xFF, left == 0)?;
-                self.bit(wire, left == 0, None)?;
+                self.receive(wire, left > 0)?;
             }
         }
         self.stop(wire)
+    }
+
+    pub fn receive(&mut self, wire: &mut impl Wire, acknowledge: bool) -> Result<u8> {
+        let byte = self.eight_bits(wire, 0xFF, !acknowledge)?;
+        self.bit(wire, !acknowledge, None)?;
+        Ok(byte)
     }
 
     fn address(&mut self, wire: &mut impl Wire, byte: u8, next: Option<bool>) -> Result<bool> {
@@ -149,16 +154,15 @@ impl Controller {
         Some(watch.0)
     }
 
-    fn eight_bits(&mut self, wire: &mut impl Wire, byte: u8, next: bool) -> Result<()> {
+    /// Returns the byte as it was on SDA.
+    fn eight_bits(&mut self, wire: &mut impl Wire, byte: u8, next: bool) -> Result<u8> {
         let levels = u16::from(byte) << 1 | u16::from(next);
+        let level = |at: u32| levels >> at & 1 == 1;
+        let mut seen = 0;
         for at in (0..8).rev() {
-            self.bit(
-                wire,
-                levels >> (at + 1) & 1 == 1,
-                Some(levels >> at & 1 == 1),
-            )?;
+            seen |= u8::from(self.bit(wire, level(at + 1), Some(level(at)))?) << at;
         }
-        Ok(())
+        Ok(seen)
     }
 
     /// One SCL pulse. Returns SDA as it was when SCL rose.

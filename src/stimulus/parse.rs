@@ -111,7 +111,7 @@ fn unknown(keyword: &str) -> Error {
 }
 
 /// Reads the statements for one board, in one piece of text or several.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Parser {
     board: Board,
     encoder: Encoder,
@@ -141,8 +141,14 @@ impl Parser {
 
     /// Reads statements that follow those read so far. Their lines count on from those.
     pub fn more(&mut self, text: &str) -> Result<Vec<Step>> {
-        self.has_sent = true;
-        self.steps(text, false)
+        // A text with an error must leave no mark, as none of it runs.
+        let mut attempt = Self {
+            has_sent: true,
+            ..self.clone()
+        };
+        let steps = attempt.steps(text, false)?;
+        *self = attempt;
+        Ok(steps)
     }
 
     fn steps(&mut self, text: &str, setup_is_read: bool) -> Result<Vec<Step>> {

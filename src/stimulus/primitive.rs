@@ -137,6 +137,7 @@ pub(super) fn read(keyword: &str, words: &mut Words, board: &Board) -> Result<Op
         }
         "expect" => Statement::Expect {
             choice: words.accept("choice"),
+            now: words.accept("now"),
             expectation: if words.one_of(&[("acks", true), ("lit", false)])? {
                 Expectation::Acks(acks(words)?)
             } else {

@@ -164,12 +164,11 @@ impl Display for Statement {
             Statement::Expect {
                 expectation,
                 choice,
+                now,
             } => {
-                write!(
-                    f,
-                    "expect {}{expectation}",
-                    if *choice { "choice " } else { "" }
-                )
+                let choice = if *choice { "choice " } else { "" };
+                let now = if *now { "now " } else { "" };
+                write!(f, "expect {choice}{now}{expectation}")
             }
             Statement::Recorded(recorded) => write!(f, "recorded acks {}", acks(recorded)),
         }

@@ -53,7 +53,7 @@ pub(super) fn column(words: &mut Words, part: Part, last: usize) -> Result<usize
 }
 
 /// What the statements before have set, and that later ones are encoded by.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Encoder {
     target: u8,
     /// The last `mode` for each of the two addresses.
@@ -62,7 +62,7 @@ pub(super) struct Encoder {
 }
 
 /// Whether the last step is a transfer that `data` may join.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 enum Open {
     No,
     AfterCommands(Vec<Command>),

@@ -102,6 +102,8 @@ pub(crate) enum Statement {
     Expect {
         expectation: Expectation,
         choice: bool,
+        /// Look at the last frame at once, without waiting for a settled one.
+        now: bool,
     },
     /// The acknowledges that a capture recorded for the last transfer. A difference is a warning.
     Recorded(Vec<Option<bool>>),

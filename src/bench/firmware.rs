@@ -1,0 +1,92 @@
+//! The `embedded-hal` traits on a [`Bench`], so that a driver crate runs against the RTL.
+
+use embedded_hal::delay::DelayNs;
+use embedded_hal::i2c::{ErrorType, I2c, Operation};
+
+use super::interactive::Bench;
+use crate::error::Result;
+use crate::hal::{self, BusError, ByteBus};
+use crate::time::{MICROSECOND, MILLISECOND, Nanos};
+
+struct Transaction<'a> {
+    bench: &'a Bench,
+    /// The bytes sent since the last START, address first.
+    sent: Vec<u8>,
+}
+
+impl Transaction<'_> {
+    fn end_transfer(&mut self) -> Result<()> {
+        let sent = std::mem::take(&mut self.sent);
+        self.bench.with(|session| {
+            if let Some((address, bytes)) = sent.split_first() {
+                session.note_frequency(address >> 1, bytes);
+            }
+            session.quiet_since = session.rig.circuit.now();
+            Ok(())
+        })
+    }
+}
+
+impl ByteBus for Transaction<'_> {
+    fn start(&mut self) -> Result<()> {
+        self.end_transfer()?;
+        self.bench
+            .with(|session| session.controller.start(&mut session.rig, None))
+    }
+
+    fn send(&mut self, byte: u8) -> Result<bool> {
+        self.sent.push(byte);
+        self.bench
+            .with(|session| session.controller.byte(&mut session.rig, byte, None))
+    }
+
+    fn receive(&mut self, acknowledge: bool) -> Result<u8> {
+        self.bench
+            .with(|session| session.controller.receive(&mut session.rig, acknowledge))
+    }
+
+    fn stop(&mut self) -> Result<()> {
+        self.end_transfer()?;
+        self.bench
+            .with(|session| session.controller.stop(&mut session.rig))
+    }
+}
+
+impl ErrorType for Bench {
+    type Error = BusError;
+}
+
+impl I2c for Bench {
+    fn transaction(
+        &mut self,
+        address: u8,
+        operations: &mut [Operation<'_>],
+    ) -> Result<(), BusError> {
+        let mut bus = Transaction {
+            bench: self,
+            sent: Vec::new(),
+        };
+        hal::transaction(&mut bus, address, operations)
+    }
+}
+
+impl Bench {
+    /// A delay cannot fail, so an error waits for the next step or for `finish`.
+    fn delay(&mut self, time: Nanos) {
+        _ = self.with(|session| session.rig.pass(time, None));
+    }
+}
+
+impl DelayNs for Bench {
+    fn delay_ns(&mut self, ns: u32) {
+        self.delay(ns.into());
+    }
+
+    fn delay_us(&mut self, us: u32) {
+        self.delay(Nanos::from(us) * MICROSECOND);
+    }
+
+    fn delay_ms(&mut self, ms: u32) {
+        self.delay(Nanos::from(ms) * MILLISECOND);
+    }
+}

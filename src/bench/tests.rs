@@ -1,0 +1,118 @@
+//! Tests that look at the pins themselves.
+
+use std::thread;
+
+use rstest::rstest;
+
+use super::{Options, run_into};
+use crate::error::Result;
+use crate::pins::{Drive, Lines, Pins, Sink};
+use crate::stimulus::statement::Script;
+use crate::time::Nanos;
+
+#[derive(Debug, Default, PartialEq)]
+struct Recording(Vec<(Nanos, Lines, Vec<Drive>)>);
+
+impl Sink for Recording {
+    fn sample(&mut self, time: Nanos, pins: &Pins) -> Result<()> {
+        self.0.push((time, pins.lines, pins.drives.clone()));
+        Ok(())
+    }
+
+    fn script_line(&mut self, _: Nanos, _: u32) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl Recording {
+    fn of(script: &str, options: &Options) -> Self {
+        let mut recording = Self::default();
+        let outcome = run_into(&Script::parse(script).unwrap(), options, &mut recording).unwrap();
+        assert!(outcome.passed(), "{:#?}", outcome.mismatches);
+        recording
+    }
+
+    fn rises(&self, level: fn(&Lines) -> bool) -> Vec<Nanos> {
+        let rising = self
+            .0
+            .windows(2)
+            .filter(|pair| !level(&pair[0].1) && level(&pair[1].1));
+        rising.map(|pair| pair[1].0).collect()
+    }
+}
+
+const BUSY: &str = "init\nspikes sda 50 ns every 1237 ns\nmode 1:3 on\ndata D2 71\nspikes off\nblink 1\n\
+                    wait 5 clocks\nnoise sync 1 us\ndrop-clock 0x38:0\nrace 0 ns\nblink off\n\
+                    start\nbits 011\nreset\ninit\ntiming lead 300 ns\nmode static on\ndata 5A";
+
+#[rstest]
+#[case::pca85262("part pca85262")]
+#[case::pcf85162("part pcf85162")]
+#[case::pca85233("part pca85233")]
+#[case::pcf85132("part pcf85132")]
+#[case::pcf8576d("part pcf8576d")]
+#[case::cascade("chips 0x38:0 0x38:1 0x39:0=pca85233")]
+#[case::external_cascade("chips 0x38:0 0x39:0=pcf85162\nclock external 2500 Hz")]
+fn skipping_changes_no_pin(#[case] board: &str) {
+    let script = format!("{board}\n{BUSY}");
+    let skipped = Recording::of(&script, &Options::new());
+    let full_rate = Recording::of(&script, &Options::new().full_rate(true));
+    let difference = skipped.0.iter().zip(&full_rate.0).find(|(a, b)| a != b);
+    assert_eq!(difference, None);
+    assert_eq!(skipped.0.len(), full_rate.0.len());
+    assert!(skipped.0.len() > 500);
+}
+
+#[test]
+fn a_seed_gives_the_same_pins_on_every_thread() {
+    let pins = |seed| Recording::of("init\nmode 1:4 on", &Options::new().seed(seed));
+    let alone: Vec<Recording> = (0..200).map(pins).collect();
+    assert!(alone[0] != alone[1]);
+    thread::scope(|scope| {
+        for _ in 0..4 {
+            scope.spawn(|| {
+                assert!(
+                    (0..200)
+                        .map(pins)
+                        .eq(alone.iter().map(|pins| Recording(pins.0.clone())))
+                )
+            });
+        }
+    });
+}
+
+#[rstest]
+fn a_race_lands_where_it_says(
+    #[values("pca85262", "pca85233", "pcf85132")] part: &str,
+    #[values(-700, 0, 333)] offset: i64,
+) {
+    let script = format!(
+        "part {part}\ninit\nmode 1:4 on\nwait 2 clocks\nrace {offset} ns\npointer 0\ndata A5"
+    );
+    let recording = Recording::of(&script, &Options::new());
+    // The last fall ends the acknowledge, and the one before it completes the byte.
+    let effect = *recording
+        .rises(|lines| !lines.scl)
+        .iter()
+        .nth_back(1)
+        .unwrap() as i64;
+    let rises = recording.rises(|lines| lines.clk != 0);
+    let error = rises
+        .iter()
+        .map(|&rise| (effect - rise as i64 - offset).abs())
+        .min();
+    // A divided CLK leaves the chip on an edge of the 50 ns sample clock.
+    assert!(error <= Some(50), "{error:?}");
+}
+
+#[test]
+fn the_controller_keeps_the_times_of_table_20() {
+    let recording = Recording::of("part pcf85162\nwrite 0x38", &Options::new());
+    let start = recording.rises(|lines| !lines.sda)[0];
+    let falls = recording.rises(|lines| !lines.scl);
+    let rises = recording.rises(|lines| lines.scl);
+    let stop = *recording.rises(|lines| lines.sda).last().unwrap();
+    assert_eq!(falls[0] - start, 600);
+    assert_eq!((rises[0] - falls[0], rises[1] - rises[0]), (1300, 2500));
+    assert_eq!(stop - rises[9], 600);
+}
