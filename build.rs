@@ -210,7 +210,9 @@ mod sim {
         let is_last_clk = |word: &&str| word.starts_with("__Vtrig") && word.contains("TOP__clk_i");
         let found: Vec<&str> = header.split([' ', ';']).filter(is_last_clk).collect();
         match found[..] {
-            [member] => format!("lcd::RisingEdge<V{part}, {root}, {root}___eval, &{root}::{member}>"),
+            [member] => {
+                format!("lcd::RisingEdge<V{part}, {root}, {root}___eval, &{root}::{member}>")
+            }
             _ => format!("lcd::TwoEdges<V{part}>"),
         }
     }

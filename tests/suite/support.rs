@@ -2,6 +2,8 @@
 
 use std::process::{Command, Output};
 
+use lcd_cosim::{Options, Outcome, Script};
+
 /// The binary under test, started in the crate's folder.
 pub fn lcd_cosim() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_lcd-cosim"));
@@ -21,4 +23,41 @@ pub fn stdout(output: &Output) -> String {
 
 pub fn stderr(output: &Output) -> String {
     String::from_utf8_lossy(&output.stderr).into_owned()
+}
+
+/// Runs a script through a VCD on disk, and gives whatever came of it.
+pub fn through_vcd(script: &str) -> Outcome {
+    let folder = tempfile::tempdir().unwrap();
+    let options = Options::new().out(folder.path());
+    let outcome = lcd_cosim::run(&Script::parse(script).unwrap(), &options).unwrap();
+    assert!(outcome.vcd.as_ref().is_some_and(|vcd| vcd.is_file()));
+    outcome
+}
+
+/// Runs a script with no trace, and gives whatever came of it.
+pub fn in_memory(script: &str) -> Outcome {
+    lcd_cosim::run(&Script::parse(script).unwrap(), &Options::new()).unwrap()
+}
+
+#[track_caller]
+pub fn passing(outcome: Outcome) -> Outcome {
+    assert!(outcome.passed(), "{:#?}", outcome.mismatches);
+    outcome
+}
+
+/// The first `columns` elements on each active backplane of one chip.
+pub fn lit(outcome: &Outcome, chip: usize, columns: usize) -> Vec<&str> {
+    outcome.chips[chip]
+        .lit
+        .iter()
+        .map(|row| &row[..columns])
+        .collect()
+}
+
+pub fn warning_codes(outcome: &Outcome) -> Vec<&str> {
+    outcome
+        .warnings
+        .iter()
+        .map(|warning| warning.code.as_str())
+        .collect()
 }

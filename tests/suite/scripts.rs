@@ -1,0 +1,136 @@
+//! The script language: what it takes, and what it says about the rest.
+
+use std::fs;
+
+use lcd_cosim::{Bench, Options, Script};
+use rstest::rstest;
+
+use crate::support::{in_memory, passing};
+
+#[rstest]
+#[case::misspelt("init\nwrit 0x38 00", 2, "did you mean `write`?")]
+#[case::not_hex("write 0x38 C8 GG", 1, "a byte in hex, 00 to FF, found `gg`")]
+#[case::not_a_byte("write 0x38 100", 1, "found `100`")]
+#[case::no_address("write", 1, "expected a 7-bit address, found the end of the line")]
+#[case::wide_address("write 0xA0 00", 1, "it would mean 0x50")]
+#[case::trailing_word("init now", 1, "expected the end of the line, found `now`")]
+#[case::no_unit("wait 3", 1, "frames, clocks, s, ms, us or ns")]
+#[case::negative("wait -3 ms", 1, "0 or more")]
+#[case::too_fine("wait 0.5 ns", 1, "whole number of nanoseconds")]
+#[case::too_long("wait 30 s\nwait 3590 s", 2, "limit of 1 hour")]
+#[case::far_too_long(
+    "wait 99999999999999999999999999999999999999999 frames",
+    1,
+    "limit of 1 hour"
+)]
+#[case::slow_bus("bus 1 Hz\nread 0x50 65536", 2, "limit of 1 hour")]
+#[case::zero_clock("clock external 0 Hz", 1, "outside the limits")]
+#[case::unknown_part("\n\npart pcf8574", 3, "the parts are pca85262")]
+#[case::set_twice("part pca85262\npart pcf85162", 2, "already set on line 1")]
+#[case::late_board("init\nchips 0x38:1", 2, "must come before")]
+#[case::one_id_twice("chips 0x38:1 0x38:1", 1, "two chips are strapped as 0x38:1")]
+#[case::no_such_pin("chips 0x38:4", 1, "2 subaddress pins")]
+#[case::no_such_address("chips 0x3A:0", 1, "0x38 or 0x39")]
+#[case::no_ff("part pcf85132\npin ff low", 2, "the pcf85132 has no pin FF")]
+#[case::no_sdaack("pin sdaack open", 1, "no pin SDAACK")]
+#[case::other_part("only pcf85132\npart pca85262", 1, "not written for the pca85262")]
+#[case::mixed_framing("chips 0x38:0 0x38:1=pca85233\ninit", 2, "encode commands differently")]
+#[case::absent_chip("expect lit 0x38:1 bp0 1", 1, "not on the board")]
+#[case::too_many_elements("expect lit 0x38:0 bp0 from 30 101", 1, "do not fit the 32 columns")]
+#[case::no_transfer_yet("expect acks A", 1, "no transfer comes before")]
+#[case::bare_data("init\ndata FF", 2, "only after a command")]
+#[case::pointer_too_wide("pointer 32", 1, "from 0 to 31")]
+#[case::no_frequency_ctrl("frequency 3", 1, "no frequency-ctrl")]
+#[case::no_such_digit("pointer 0\ndigits 1*", 2, "cannot show `*`")]
+#[case::internal_clock_stop("clock stop", 1, "only an external clock")]
+#[case::control_characters("\u{1b}[2Jinit", 1, "`\u{fffd}[2jinit`")]
+fn an_error_names_line_and_cause(#[case] script: &str, #[case] line: u32, #[case] cause: &str) {
+    let error = Script::parse(script).unwrap_err();
+    assert_eq!(error.line(), Some(line), "{error}");
+    assert!(error.to_string().contains(cause), "{error}");
+}
+
+const PLAIN: &str = "# 20 °C\npart pca85262\nwrite 0x38 C8 0a\nwait 5 µs\nexpect acks AA?\n";
+
+fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(to_bytes).collect()
+}
+
+#[rstest]
+#[case::bom(format!("\u{feff}{PLAIN}").into())]
+#[case::utf16_le(utf16(&format!("\u{feff}{PLAIN}"), u16::to_le_bytes))]
+#[case::utf16_be(utf16(&format!("\u{feff}{PLAIN}"), u16::to_be_bytes))]
+#[case::utf16_unmarked(utf16(PLAIN, u16::to_le_bytes))]
+#[case::windows_1252(PLAIN.chars().map(|c| c as u8).collect())]
+#[case::crlf(PLAIN.replace('\n', "\r\n").into())]
+#[case::cr(PLAIN.replace('\n', "\r").into())]
+#[case::tabs(PLAIN.replace(' ', "\t").into())]
+#[case::no_break_spaces(PLAIN.replace(' ', "\u{a0}").into())]
+#[case::upper_case(PLAIN.to_ascii_uppercase().into())]
+#[case::commas(PLAIN.replace("C8 0a", ",0xC8, 0xA").into())]
+#[case::joined_unit(PLAIN.replace("5 µs", "0.005ms").into())]
+fn spelling_makes_no_difference(#[case] bytes: Vec<u8>) {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, bytes).unwrap();
+    let script = Script::load(&file).unwrap();
+    assert_eq!(
+        script.to_string(),
+        "part pca85262\nwrite 0x38 C8 0A\nwait 5 us\nexpect acks AA?\n"
+    );
+}
+
+#[test]
+fn a_file_beyond_the_limit_is_refused() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    file.as_file().set_len(65 << 20).unwrap();
+    let error = Script::load(&file).unwrap_err().to_string();
+    assert!(error.contains("limit of 64 MiB"), "{error}");
+}
+
+#[test]
+fn every_statement_prints_as_it_was_written() {
+    let text = "\
+part pca85233\nchips 0x38:0 0x39:5=pcf8576d\nclock external 1536 Hz\npin ff low\npin sdaack open
+only pca85233\npower-on ones\nseed 7\npanel digits\ninit\nwrite 0x38 00 C8\nread 0x50 2\nstart
+answer AN\nbyte A0 01\nbits 0110\nedges 0:01 1250:11\nstop\nbus 100 kHz\ntiming start-hold 1.25 us
+spike scl 50 ns after 1 ms\nspikes sda 20 ns every 1 us\nspikes off\nnoise sync 2 us
+drop-clock 0x39:5\nclock stop\nclock run\nreset\nreset nowait\nwait 3 frames\nwait 5 clocks\nwait 1.5 s
+await sync\nrace -200 ns\nexpect choice acks AN?\nexpect now lit 0x38:0 bp2 of 0x39:5 from 4 10?
+recorded acks AA\n";
+    assert_eq!(Script::parse(text).unwrap().to_string(), text);
+}
+
+#[rstest]
+#[case::wrong_ack("expect acks AAN", "SDA", "AAA")]
+#[case::too_few_acks("expect acks AA", "SDA", "AAA")]
+#[case::wrong_element("expect lit 0x38:0 bp2 ?0", "S1", "01")]
+#[case::inactive_backplane("mode 1:2\nexpect lit 0x38:0 bp2 0", "BP2", "not active")]
+fn a_false_expectation_fails(#[case] expect: &str, #[case] signal: &str, #[case] actual: &str) {
+    let script = format!("init\nmode 1:4 on\ndata D2\n{expect}");
+    let outcome = in_memory(&script);
+    assert!(!outcome.passed());
+    let mismatch = &outcome.mismatches[0];
+    assert_eq!(
+        (mismatch.signal.as_str(), mismatch.actual.as_str()),
+        (signal, actual)
+    );
+    assert_eq!(mismatch.line, Some(script.lines().count() as u32));
+}
+
+#[test]
+fn waiting_ends_while_clk_stands_still() {
+    let outcome = passing(in_memory(
+        "part pcf85132\ninit\nwait 3 frames\nawait sync\nrace 0 ns\npointer 0",
+    ));
+    assert_eq!(outcome.time_ns / 1_000_000, 134);
+}
+
+#[test]
+fn a_bench_runs_nothing_of_a_text_with_an_error() {
+    let mut bench = Bench::new("init", &Options::new()).unwrap();
+    assert_eq!(
+        bench.execute("mode 1:4 on\nnonsense").unwrap_err().line(),
+        Some(3)
+    );
+    assert_eq!(bench.finish().unwrap().transfers.len(), 2);
+}
