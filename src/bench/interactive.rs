@@ -1,8 +1,7 @@
 //! A board that Rust code drives step by step.
 
-use std::cell::RefCell;
 use std::path::Path;
-use std::rc::Rc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::options::Options;
 use super::session::Session;
@@ -28,7 +27,7 @@ use crate::stimulus::parse::{Overrides, Parser, UNNAMED};
 /// ```
 #[derive(Clone)]
 #[must_use = "only `finish` gives the verdict"]
-pub struct Bench(Rc<RefCell<Result<Running>>>);
+pub struct Bench(Arc<Mutex<Result<Running>>>);
 
 struct Running {
     session: Session<()>,
@@ -48,7 +47,7 @@ impl Bench {
         };
         let (parser, script) = Parser::begin(script, Path::new(UNNAMED), &overrides)?;
         let session = Session::start(&script, options, ())?;
-        Ok(Self(Rc::new(RefCell::new(Ok(Running { session, parser })))))
+        Ok(Self(Arc::new(Mutex::new(Ok(Running { session, parser })))))
     }
 
     /// Runs more statements, one a line. Their line numbers count on from the text before.
@@ -56,7 +55,7 @@ impl Bench {
     /// # Errors
     /// If a line is not valid, in which case none runs, or if the trace cannot be written.
     pub fn execute(&mut self, statements: &str) -> Result<()> {
-        let steps = match &mut *self.0.borrow_mut() {
+        let steps = match &mut *self.state() {
             Ok(running) => running.parser.more(statements)?,
             Err(error) => return Err(error.clone()),
         };
@@ -84,12 +83,17 @@ impl Bench {
     /// As [`run`](crate::run), or with the error of an earlier step.
     pub fn finish(self) -> Result<Outcome> {
         let finished = Err(Error::new("the bench has been finished"));
-        self.0.replace(finished)?.session.finish()
+        let running = std::mem::replace(&mut *self.state(), finished)?;
+        running.session.finish()
+    }
+
+    fn state(&self) -> MutexGuard<'_, Result<Running>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Acts on the board. An error ends the run for good, so that it cannot pass with a part missing.
     pub(super) fn with<T>(&self, action: impl FnOnce(&mut Session<()>) -> Result<T>) -> Result<T> {
-        let mut state = self.0.borrow_mut();
+        let mut state = self.state();
         let running = state.as_mut().map_err(|error| error.clone())?;
         action(&mut running.session).inspect_err(|error| *state = Err(error.clone()))
     }
