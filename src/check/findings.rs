@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 
 use super::{Note, Topic};
 use crate::board::{Board, ChipId};
-use crate::outcome::{Compared, Mismatch, Warning};
+use crate::model::{Place, Warnings};
+use crate::outcome::{Compared, Mismatch};
 use crate::time::Nanos;
 
 /// Later mismatches mostly follow from the first, so they are only counted.
@@ -17,7 +18,7 @@ pub(super) struct Findings {
     pub compared: Compared,
     pub mismatches: Vec<Mismatch>,
     pub mismatches_omitted: u64,
-    pub warnings: Vec<Warning>,
+    pub warnings: Warnings,
     pub notes: Vec<Note>,
     noting: bool,
     ids: Vec<ChipId>,
@@ -30,7 +31,7 @@ impl Findings {
             compared: Compared::default(),
             mismatches: Vec::new(),
             mismatches_omitted: 0,
-            warnings: Vec::new(),
+            warnings: Warnings::default(),
             notes: Vec::new(),
             noting,
             ids: board.chips.iter().map(|chip| chip.id).collect(),
@@ -50,8 +51,13 @@ impl Findings {
 
     /// The script line that was running at `time`.
     pub fn line_at(&self, time: Nanos) -> Option<u32> {
-        let started = self.lines.partition_point(|&(start, _)| start <= time);
-        Some(self.lines[started.checked_sub(1)?].1)
+        let running = self.lines.iter().rfind(|&&(start, _)| start <= time);
+        running.map(|&(_, line)| line)
+    }
+
+    pub fn place(&self, time: Nanos) -> Place {
+        let line = self.line_at(time);
+        Place { time, line }
     }
 
     /// Whether anyone reads notes.
@@ -78,7 +84,9 @@ impl Findings {
             signal: mismatch.signal.clone(),
             rule: mismatch.rule.clone(),
         });
-        let at = self.mismatches.partition_point(|old| old.time_ns <= time);
+        // The order must not depend on which check happened to run first.
+        let key = (time, &mismatch.chip, &mismatch.rule);
+        let at = (self.mismatches).partition_point(|old| (old.time_ns, &old.chip, &old.rule) <= key);
         self.mismatches.insert(at, mismatch);
         if self.mismatches.len() > MISMATCHES_LISTED {
             self.mismatches.pop();
@@ -89,16 +97,6 @@ impl Findings {
     /// Records a doubt about the stimulus. A repeat of `code` is only counted.
     #[cold]
     pub fn warn(&mut self, time: Nanos, code: &str, message: impl FnOnce() -> String) {
-        if let Some(first) = self.warnings.iter_mut().find(|old| old.code == code) {
-            first.count += 1;
-        } else {
-            self.warnings.push(Warning {
-                code: code.to_owned(),
-                message: message(),
-                time_ns: time,
-                line: self.line_at(time),
-                count: 1,
-            });
-        }
+        self.warnings.add(self.place(time), code, message);
     }
 }

@@ -1,17 +1,29 @@
 //! The checker: holds a trace of pins to the golden model.
 
+mod acks;
+mod certainty;
+mod exact;
 mod findings;
 mod note;
+mod receiver;
+mod scoreboard;
+mod traffic;
 
 use std::vec::Drain;
 
+use certainty::Certainty;
 use findings::Findings;
 pub(crate) use note::{NOTE_LAG, Note, Seen, Topic};
+use receiver::{WAKING, members};
+use scoreboard::Scoreboard;
 
 use crate::board::Board;
+use crate::bus::{Decoder, Filter};
 use crate::error::Result;
-use crate::outcome::{Level, Outcome, Shown, Transfer};
-use crate::pins::{Pins, Sink};
+use crate::glass::Glass;
+use crate::model::Section;
+use crate::outcome::{JSON_FORMAT, Level, Mismatch, Outcome, Shown, Transfer, Verdict};
+use crate::pins::{Lines, Pins, Sink};
 use crate::time::Nanos;
 
 /// How to check.
@@ -24,58 +36,275 @@ pub(crate) struct Settings {
     pub foreign: bool,
 }
 
+/// How far the board has come in powering on.
+#[derive(Debug)]
+enum Power {
+    /// No sample has come.
+    Off,
+    /// A foreign trace has shown neither a reset nor traffic since it began.
+    Unsure { began: Nanos },
+    Reset { since: Nanos },
+    /// Checking starts after `until`, from the pins as they then stand.
+    Waking { until: Nanos, pins: Pins },
+    On,
+}
+
 /// Takes a trace as a [`Sink`] and gives the verdict.
 #[derive(Debug)]
 pub(crate) struct Checker {
-    findings: Findings,
+    board: Board,
+    settings: Settings,
+    power: Power,
+    now: Nanos,
+    lines: Lines,
+    undefined: Lines,
+    decoder: Decoder,
+    scoreboard: Scoreboard,
+    glass: Glass,
+    /// Rises of CLK so far, and by chip what the model knew at the last of them.
+    clocks: u64,
+    certainties: Vec<Certainty>,
 }
 
 impl Checker {
     pub fn new(board: &Board, settings: Settings) -> Self {
-        let findings = Findings::new(board, settings.notes);
-        Self { findings }
+        Self {
+            board: board.clone(),
+            settings,
+            power: Power::Off,
+            now: 0,
+            lines: Lines::default(),
+            undefined: Lines::default(),
+            decoder: Decoder::new(Filter::CHIP),
+            scoreboard: Scoreboard::new(board, settings),
+            glass: Glass::new(board),
+            clocks: 0,
+            certainties: vec![Certainty::default(); board.chips.len()],
+        }
+    }
+
+    /// For a trace that has the SDA line but not each chip's pull on it. Acknowledges are then read
+    /// from the line, and their timing is not checked.
+    pub fn hide_sda_pulls(&mut self) {
+        self.scoreboard.acks.hide_pulls();
     }
 
     /// No pin has changed before `time`.
-    pub fn catch_up(&mut self, _time: Nanos) {
-        unimplemented!()
+    #[inline]
+    pub fn catch_up(&mut self, time: Nanos) {
+        self.now = self.now.max(time);
+        if matches!(self.power, Power::Waking { until, .. } if time > until) {
+            self.finish_waking();
+        }
+        let scoreboard = &mut self.scoreboard;
+        self.decoder.advance(time, &mut |event| scoreboard.event(event));
+        scoreboard.advance(self.decoder.pending_since().map_or(time, |since| since.min(time)));
     }
 
     /// The transfer under way, or else the last one.
     pub fn last_transfer(&self) -> Option<&Transfer> {
-        unimplemented!()
+        self.scoreboard.traffic.transfers.last()
     }
 
-    pub fn shown(&self, _chip: usize) -> Shown {
-        unimplemented!()
+    pub fn shown(&self, chip: usize) -> Shown {
+        let frame = self.glass.frame(self.now, chip, chip);
+        self.certainties[chip].shown(self.clocks, &self.scoreboard.chips()[chip], &frame)
     }
 
-    /// The glass over the last whole frame; `None` if that backplane is not active.
-    pub fn lit(&self, _chip: usize, _backplane_of: usize, _backplane: usize) -> Option<Vec<bool>> {
-        unimplemented!()
+    /// The glass over the last whole frame; `None` if that backplane only repeats another.
+    pub fn lit(&self, chip: usize, backplane_of: usize, backplane: usize) -> Option<Vec<bool>> {
+        let frame = self.glass.frame(self.now, chip, backplane_of);
+        let modelled = self.scoreboard.chips()[backplane_of].picture().backplanes();
+        (backplane < frame.backplanes.unwrap_or(modelled)).then(|| frame.lit(backplane))
     }
 
     pub fn failed(&self) -> bool {
-        !self.findings.mismatches.is_empty()
+        !self.scoreboard.findings.mismatches.is_empty()
     }
 
     /// The notes since the last call. Call `catch_up(end)` and this before `finish`.
     pub fn drain_notes(&mut self) -> Drain<'_, Note> {
-        self.findings.notes.drain(..)
+        self.scoreboard.findings.notes.drain(..)
     }
 
-    pub fn finish(self, _end: Nanos) -> Outcome {
-        unimplemented!()
+    pub fn finish(mut self, end: Nanos) -> Outcome {
+        self.catch_up(end);
+        let scoreboard = &mut self.scoreboard;
+        self.decoder.finish(&mut |event| scoreboard.event(event));
+        scoreboard.finish(end, !self.lines.scl);
+        let chips = (0..self.board.chips.len()).map(|chip| self.shown(chip)).collect();
+        let Scoreboard { mut findings, traffic, .. } = self.scoreboard;
+        // Without a byte on the bus, outputs that are stuck at V_LCD would match as well as any.
+        if findings.compared.acks == 0 && findings.mismatches.is_empty() {
+            findings.mismatch(None, nothing_compared(end, traffic.transfers.len()));
+        }
+        Outcome {
+            format: JSON_FORMAT,
+            verdict: if findings.mismatches.is_empty() { Verdict::Pass } else { Verdict::Fail },
+            part: self.board.part(),
+            level: self.settings.level,
+            seed: None,
+            vcd: None,
+            time_ns: end,
+            compared: findings.compared,
+            transfers: traffic.transfers,
+            chips,
+            warnings: findings.warnings.into_list(),
+            mismatches: findings.mismatches,
+            mismatches_omitted: findings.mismatches_omitted,
+        }
+    }
+
+    /// Follows the board through power-on.
+    #[cold]
+    fn follow_power(&mut self, time: Nanos, pins: &Pins) {
+        let (lines, board, scoreboard) = (&pins.lines, &self.board, &mut self.scoreboard);
+        if matches!(self.power, Power::Off) {
+            scoreboard.traffic.sda = lines.sda;
+            (self.lines, self.undefined) = (*lines, pins.undefined_lines);
+        }
+        let waking = || Power::Waking {
+            until: time.saturating_add(WAKING),
+            pins: pins.clone(),
+        };
+        match self.power {
+            Power::Reset { .. } if lines.reset => {}
+            Power::Reset { since } => {
+                scoreboard.reset_models(board, time, since, time);
+                self.power = waking();
+            }
+            _ if lines.reset => {
+                scoreboard.power_on(time);
+                scoreboard.reset_models(board, time, time, Nanos::MAX);
+                self.power = Power::Reset { since: time };
+            }
+            Power::Off if self.settings.foreign => {
+                scoreboard.reset_models(board, time, 0, 0);
+                self.power = Power::Unsure { began: time };
+            }
+            Power::Off => {
+                scoreboard.power_on(time);
+                scoreboard.reset_models(board, time, time, time);
+                self.power = waking();
+            }
+            Power::Unsure { began } if self.lines.scl & !lines.scl | self.lines.sda & !lines.sda => {
+                // With no reset in sight, only a blank display in a trace from time 0 is taken for one.
+                let blank = pins.drives.iter().all(|drive| drive.bp == u8::MAX);
+                let fresh = began == 0 && blank;
+                if !fresh {
+                    scoreboard.join_late(time);
+                }
+                scoreboard.wake(time, fresh, pins);
+                self.power = Power::On;
+            }
+            Power::Waking { until, .. } => {
+                let pins = pins.clone();
+                self.power = Power::Waking { until, pins };
+            }
+            Power::Unsure { .. } | Power::On => {}
+        }
+    }
+
+    #[cold]
+    fn finish_waking(&mut self) {
+        if let Power::Waking { until, pins } = std::mem::replace(&mut self.power, Power::On) {
+            let scoreboard = &mut self.scoreboard;
+            self.decoder.advance(until, &mut |event| scoreboard.event(event));
+            scoreboard.wake(until, true, &pins);
+        }
+    }
+
+    /// CLK has moved at one chip or more.
+    fn clock_edge(&mut self, time: Nanos, lines: &Lines) {
+        let (was, scoreboard) = (&self.lines, &mut self.scoreboard);
+        if was.clk == 0 {
+            self.clocks += 1;
+            if std::mem::take(&mut scoreboard.rewritten) {
+                for (certainty, chip) in self.certainties.iter_mut().zip(scoreboard.chips()) {
+                    certainty.record(self.clocks, chip.picture());
+                }
+            }
+        }
+        // A pull that lasts up to an edge of CLK has long since reached the line.
+        if was.sync_low != 0 && was.sync && !self.undefined.sync && lines.clk == 0 {
+            for chip in members(was.sync_low).take(1) {
+                let section = Section::Cascade.of(self.board.chips[chip].part);
+                scoreboard.findings.mismatch(Some(chip), sync_line_high(time, section));
+            }
+        }
+    }
+
+    /// SCL or SDA has become x.
+    #[cold]
+    fn undefined_bus(&mut self, time: Nanos) {
+        let scoreboard = &mut self.scoreboard;
+        scoreboard.doubt(time);
+        scoreboard.findings.warn(time, "undefined-bus", || {
+            format!(
+                "SCL or SDA is x, so what the chips make of the transfer is unknown ({}); drive \
+                 both open-drain, with pull-ups",
+                Section::Protocol.of(self.board.part())
+            )
+        });
     }
 }
 
 impl Sink for Checker {
-    fn sample(&mut self, _time: Nanos, _pins: &Pins) -> Result<()> {
-        unimplemented!()
+    fn sample(&mut self, time: Nanos, pins: &Pins) -> Result<()> {
+        let (lines, undefined) = (&pins.lines, &pins.undefined_lines);
+        self.catch_up(time);
+        if lines.reset || !matches!(self.power, Power::On) {
+            self.scoreboard.acks.sample(time, lines.sda_low, undefined.sda_low);
+            self.follow_power(time, pins);
+        } else if (lines.sda_low, undefined.sda_low) != (self.lines.sda_low, self.undefined.sda_low) {
+            self.scoreboard.acks.sample(time, lines.sda_low, undefined.sda_low);
+        }
+        let is_x = |mask: &Lines| mask.scl | mask.sda;
+        if is_x(undefined) && !is_x(&self.undefined) && matches!(self.power, Power::On) {
+            self.undefined_bus(time);
+        }
+        let scoreboard = &mut self.scoreboard;
+        (self.decoder).sample(time, lines.scl, lines.sda, &mut |event| scoreboard.event(event));
+        scoreboard.sample(time, &self.lines, pins);
+        self.glass.sample(time, pins);
+        if lines.clk != self.lines.clk {
+            self.clock_edge(time, lines);
+        }
+        (self.lines, self.undefined) = (*lines, *undefined);
+        Ok(())
     }
 
     fn script_line(&mut self, time: Nanos, line: u32) -> Result<()> {
-        self.findings.script_line(time, line);
+        self.scoreboard.findings.script_line(time, line);
         Ok(())
+    }
+}
+
+fn nothing_compared(time: Nanos, transfers: usize) -> Mismatch {
+    let cause = match transfers {
+        0 => "the bus carries no byte",
+        _ => "no byte on the bus found a chip in a defined state",
+    };
+    Mismatch {
+        time_ns: time,
+        rule: "nothing-compared".to_owned(),
+        signal: "SDA".to_owned(),
+        expected: "an acknowledge slot to compare".to_owned(),
+        actual: "none".to_owned(),
+        message: format!("nothing was compared that the design had to answer: {cause}"),
+        ..Mismatch::default()
+    }
+}
+
+fn sync_line_high(time: Nanos, section: &str) -> Mismatch {
+    Mismatch {
+        time_ns: time,
+        rule: "sync-line".to_owned(),
+        signal: "SYNC".to_owned(),
+        expected: "low".to_owned(),
+        actual: "high".to_owned(),
+        message: "the SYNC line is high although the chip pulls it".to_owned(),
+        section: Some(section.to_owned()),
+        ..Mismatch::default()
     }
 }

@@ -74,6 +74,11 @@ pub(crate) enum Topic {
         chip: usize,
         levels: Levels,
     },
+    /// The pull on SYNC expected has changed; the time is that of the cause. Level `exact` only.
+    Sync {
+        chip: usize,
+        pulls: Option<bool>,
+    },
     /// SYNC fell while the chip was not pulling it.
     SyncJump {
         chip: usize,

@@ -45,6 +45,17 @@ pub(crate) struct Store {
     pub stored: u8,
 }
 
+impl Store {
+    /// Whether it is known which cells the byte was meant for, and they exist.
+    pub fn is_placed(&self, part: Part) -> bool {
+        let rows_known = |mode: DriveMode| !mode.has_banks() || self.input_bank.is_some();
+        let in_range = |pointer| usize::from(pointer) < part.columns();
+        self.mode.is_some_and(rows_known)
+            && self.pointer.is_some_and(in_range)
+            && self.counter.is_some()
+    }
+}
+
 impl fmt::Display for Effect {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let value = self.value;
@@ -64,6 +75,14 @@ impl fmt::Display for Effect {
             }
             _ => write!(f, "{value:02X}"),
         }
+    }
+}
+
+impl Effect {
+    /// Of what one byte did to each chip, the effect that tells most.
+    pub fn most_telling(effects: &[Self]) -> Option<&Self> {
+        let stored = |effect: &Self| effect.store.map(|store| store.stored);
+        effects.iter().max_by_key(|effect| (effect.kind, stored(effect)))
     }
 }
 
@@ -87,6 +106,8 @@ pub(crate) struct Chip {
     next: ByteKind,
     /// A control byte comes after the next byte.
     control_follows: bool,
+    /// The chip may have missed the last START.
+    start_in_doubt: bool,
     /// The kind of the last byte in this transfer.
     last: Option<ByteKind>,
 }
@@ -103,6 +124,7 @@ impl Chip {
             initialisation: Initialisation::Awaited,
             next: ByteKind::Unknown,
             control_follows: false,
+            start_in_doubt: false,
             last: None,
         };
         if chip.part.spec().power_on_reset {
@@ -145,8 +167,19 @@ impl Chip {
     /// A START or repeated START. Call [`Self::cut`] first if it ends a byte early.
     pub fn start(&mut self) {
         (self.next, self.last) = (ByteKind::Address, None);
+        self.start_in_doubt = false;
         if !self.bus_initialised() {
             self.initialisation = Initialisation::Awaited;
+        }
+    }
+
+    /// A START that the chip may miss, as it is still powering on.
+    pub fn perhaps_start(&mut self) {
+        if self.next == ByteKind::Ignored {
+            self.start();
+            self.start_in_doubt = true;
+        } else {
+            self.lose_track();
         }
     }
 
@@ -190,6 +223,9 @@ impl Chip {
 
     /// Takes a byte, at the fall of SCL after its eighth bit.
     pub fn byte(&mut self, value: u8) -> Effect {
+        if self.next == ByteKind::Address && self.start_in_doubt && self.is_addressed_by(value) {
+            self.lose_track();
+        }
         let mut effect = Effect {
             value,
             kind: self.next,
@@ -220,6 +256,11 @@ impl Chip {
         effect
     }
 
+    /// The chips are write-only, so the address byte of a read is not theirs.
+    pub fn is_addressed_by(&self, address_byte: u8) -> bool {
+        address_byte == self.id.address << 1
+    }
+
     fn datasheet(&self) -> bool {
         self.strictness == Strictness::Datasheet
     }
@@ -232,7 +273,7 @@ impl Chip {
         if value == 0 && !self.bus_initialised() {
             self.initialisation = Initialisation::ZeroSent;
         }
-        let ours = value == self.id.address << 1;
+        let ours = self.is_addressed_by(value);
         self.control_follows = false;
         self.next = match self.part.spec().framing {
             _ if !ours => ByteKind::Ignored,

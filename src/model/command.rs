@@ -90,6 +90,13 @@ pub(crate) struct Blink {
     pub rate: u8,
 }
 
+impl Blink {
+    /// Whether this many frames of blinking end in the second half of a period.
+    pub const fn is_second_half(self, frames: u64) -> bool {
+        self.rate != 0 && frames >> (3 + self.rate) & 1 != 0
+    }
+}
+
 /// A command byte, decoded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Command {

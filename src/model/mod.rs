@@ -3,6 +3,7 @@
 //! [`Chip`] is the bus side. It takes whole bytes and holds the [`Picture`] to be shown. [`Timing`]
 //! is the other side: it takes CLK and SYNC edges and turns a picture into output [`Levels`].
 
+mod advice;
 mod chip;
 mod command;
 mod cursor;
@@ -12,6 +13,7 @@ mod row;
 mod section;
 mod timing;
 
+pub(crate) use advice::{Advisor, Place, Warnings};
 pub(crate) use chip::{ByteKind, Chip, Effect, Store};
 pub(crate) use command::{Banks, Blink, Command, DriveMode, ModeSet};
 pub(crate) use levels::Levels;
@@ -19,6 +21,11 @@ pub(crate) use picture::{Picture, Registers};
 pub(crate) use row::Row;
 pub(crate) use section::Section;
 pub(crate) use timing::Timing;
+
+use crate::time::{MILLISECOND, Nanos};
+
+/// How long a power-on reset may take (PCF85132 section 7.2).
+pub(crate) const RESET_TIME: Nanos = MILLISECOND;
 
 /// What the model takes for granted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 //! All of it is our choice in detail. Where an edge can lead to more than one state, the state
 //! becomes one of them and the others are pushed onto `forks`.
 
-use super::{DriveMode, Levels, Picture, Row};
+use super::{Blink, DriveMode, Levels, Picture, Row};
 use crate::part::CLOCKS_PER_FRAME;
 
 /// Stands for every count past the last clock, which only a part without reset can power on with.
@@ -12,13 +12,20 @@ const BEYOND: u8 = CLOCKS_PER_FRAME as u8;
 /// One bit for each value that the 7-bit blink counter may hold.
 type BlinkCounts = u128;
 
-/// The counts in the second half of the blink period, by BF: those with bit 4, 5 or 6 set.
-const SECOND_HALF: [BlinkCounts; 4] = [
-    0,
-    0xFFFF_0000_FFFF_0000_FFFF_0000_FFFF_0000,
-    0xFFFF_FFFF_0000_0000_FFFF_FFFF_0000_0000,
-    0xFFFF_FFFF_FFFF_FFFF_0000_0000_0000_0000,
-];
+/// The counts in the second half of the blink period, by BF.
+const SECOND_HALF: [BlinkCounts; 4] = {
+    let (mut sets, mut entry) = ([0; 4], 0);
+    while entry < 4 * BlinkCounts::BITS {
+        let (rate, count) = (entry / BlinkCounts::BITS, entry % BlinkCounts::BITS);
+        let blink = Blink {
+            alternate: false,
+            rate: rate as u8,
+        };
+        sets[rate as usize] |= (blink.is_second_half(count as u64) as BlinkCounts) << count;
+        entry += 1;
+    }
+    sets
+};
 
 /// One state that the timing side may be in.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -46,6 +53,13 @@ impl Timing {
     /// The clock within the frame.
     pub fn clock(&self) -> Option<u8> {
         (self.clock < BEYOND).then_some(self.clock)
+    }
+
+    /// Whether this clock is the first of a phase, and so moves the outputs.
+    #[inline]
+    pub fn begins_phase(&self, picture: &Picture) -> bool {
+        let begins = |mode: DriveMode| self.clock.is_multiple_of(mode.slot_clocks() / 2);
+        picture.registers.mode().is_some_and(begins)
     }
 
     /// Whether the blink period is in its second half.

@@ -1,0 +1,103 @@
+//! The ways in which an acknowledge can be wrong, in words.
+
+use crate::model::{ByteKind, Effect, Section};
+use crate::outcome::Mismatch;
+use crate::part::Part;
+use crate::time::{Nanos, Readable};
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Fault {
+    Missing,
+    Unexpected,
+    Late { setup: Nanos },
+    SclHigh { pulls: bool },
+    OutsideSlot,
+    Held,
+    Line,
+    Undefined,
+}
+
+impl Fault {
+    /// `effect` is that of the last byte.
+    pub fn describe(self, time: Nanos, part: Part, effect: Option<&Effect>) -> Mismatch {
+        let byte = match effect {
+            Some(effect) if effect.kind > ByteKind::Unknown => {
+                format!("byte {:02X}h ({effect})", effect.value)
+            }
+            Some(effect) => format!("byte {:02X}h of a transfer that is not for it", effect.value),
+            None => "power-on".to_owned(),
+        };
+        let (low, released) = ("low", "released");
+        let (rule, expected, actual, section, message) = match self {
+            Self::Missing => (
+                "ack-missing",
+                low,
+                released,
+                Section::Protocol,
+                format!("the chip does not acknowledge {byte}"),
+            ),
+            Self::Unexpected => (
+                "ack-unexpected",
+                released,
+                low,
+                Section::Protocol,
+                format!("the chip acknowledges {byte}, which it must not"),
+            ),
+            Self::Late { setup } => (
+                "ack-late",
+                "low 100 ns before SCL rises",
+                "low later",
+                Section::Timing,
+                format!("the acknowledge of {byte} comes only {} before SCL rises", Readable(setup)),
+            ),
+            Self::SclHigh { pulls } => (
+                "ack-while-scl-high",
+                if pulls { released } else { low },
+                if pulls { low } else { released },
+                Section::Acknowledge,
+                format!(
+                    "the acknowledge of {byte} {} while SCL is high",
+                    if pulls { "starts" } else { "ends" }
+                ),
+            ),
+            Self::OutsideSlot => (
+                "ack-outside-slot",
+                released,
+                low,
+                Section::Acknowledge,
+                format!("the chip pulls SDA outside an acknowledge slot, after {byte}"),
+            ),
+            Self::Held => (
+                "ack-not-released",
+                released,
+                low,
+                Section::Acknowledge,
+                format!("the chip does not release SDA in time for the next bit, after {byte}"),
+            ),
+            Self::Line => (
+                "sda-line",
+                low,
+                "high",
+                Section::Acknowledge,
+                format!("the SDA line is high although the chip acknowledges {byte}"),
+            ),
+            Self::Undefined => (
+                "undefined-output",
+                "0 or 1",
+                "x",
+                Section::Acknowledge,
+                format!("the chip's pull on SDA is x or z, after {byte}"),
+            ),
+        };
+        Mismatch {
+            time_ns: time,
+            rule: rule.to_owned(),
+            signal: "SDA".to_owned(),
+            expected: expected.to_owned(),
+            actual: actual.to_owned(),
+            message,
+            section: Some(section.of(part).to_owned()),
+            ..Mismatch::default()
+        }
+    }
+}

@@ -1,0 +1,268 @@
+//! Holds each chip's pull on SDA to the acknowledges that it owes, and to their timing.
+
+mod fault;
+
+use std::collections::VecDeque;
+
+use fault::Fault;
+
+use super::Findings;
+use super::receiver::{members, set_of};
+use crate::board::{Board, Chip};
+use crate::bus::{Event, Kind, Parameter};
+use crate::model::{ByteKind, Effect};
+use crate::pins::ChipSet;
+use crate::time::Nanos;
+
+/// `sda_low_o` of every chip, from some time on.
+#[derive(Debug, Clone, Copy, Default)]
+struct Pull {
+    time: Nanos,
+    low: ChipSet,
+    undefined: ChipSet,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    Outside,
+    /// In the acknowledge slot, before SCL rises and after.
+    Low,
+    High,
+}
+
+#[derive(Debug)]
+pub(super) struct Acks {
+    chips: Vec<Chip>,
+    connected: ChipSet,
+    /// Bus events come late, so changes wait here until it is known what came before them.
+    waiting: VecDeque<Pull>,
+    pull: Pull,
+    /// When each chip last started or stopped pulling.
+    moved: Vec<Nanos>,
+    phase: Phase,
+    /// What the byte of this slot did to each chip.
+    effects: Vec<Effect>,
+    /// Chips in an unknown state, which may do anything.
+    free: ChipSet,
+    /// Chips that have to let go before SCL next rises, and since when.
+    releasing: ChipSet,
+    releasing_since: Nanos,
+    /// Chips that have failed in this slot, where one finding is enough.
+    failed: ChipSet,
+    /// SCL was low for too short a time to answer in.
+    hurried: bool,
+    /// The trace has the SDA line only, and the chips that this transfer's address names.
+    pulls_hidden: bool,
+    named: ChipSet,
+}
+
+impl Acks {
+    pub fn new(board: &Board) -> Self {
+        let chips = board.chips.len();
+        Self {
+            chips: board.chips.clone(),
+            connected: set_of((0..chips).map(|chip| board.ack_connected(chip))),
+            waiting: VecDeque::new(),
+            pull: Pull::default(),
+            moved: vec![0; chips],
+            phase: Phase::Outside,
+            effects: Vec::new(),
+            free: ChipSet::MAX,
+            releasing: 0,
+            releasing_since: 0,
+            failed: 0,
+            hurried: false,
+            pulls_hidden: false,
+            named: 0,
+        }
+    }
+
+    pub fn hide_pulls(&mut self) {
+        self.pulls_hidden = true;
+    }
+
+    pub fn pulls_hidden(&self) -> bool {
+        self.pulls_hidden
+    }
+
+    /// Takes a change of `sda_low_o`.
+    pub fn sample(&mut self, time: Nanos, low: ChipSet, undefined: ChipSet) {
+        self.waiting.push_back(Pull {
+            time,
+            low: low & !undefined,
+            undefined,
+        });
+    }
+
+    /// Whether a chip is holding the SDA line low.
+    pub fn held(&self) -> bool {
+        self.pull.low & self.connected != 0
+    }
+
+    /// Judges the changes before `time`. Every bus event before then has been given.
+    #[inline]
+    pub fn advance(&mut self, time: Nanos, findings: &mut Findings) {
+        while let Some(&pull) = self.waiting.front().filter(|pull| pull.time < time) {
+            self.waiting.pop_front();
+            self.change(pull, findings);
+        }
+    }
+
+    /// Says which chips are in an unknown state from `time` on.
+    pub fn set_free(&mut self, time: Nanos, free: ChipSet) {
+        let tamed = self.free & !free & (self.pull.low | self.pull.undefined);
+        if tamed != 0 {
+            (self.releasing, self.releasing_since) = (self.releasing | tamed, time);
+        }
+        self.free = free;
+    }
+
+    /// The board powers on, which ends any slot.
+    pub fn power_on(&mut self) {
+        (self.phase, self.free) = (Phase::Outside, ChipSet::MAX);
+    }
+
+    /// Opens the slot of a byte that had these effects.
+    pub fn open(&mut self, effects: &[Effect]) {
+        effects.clone_into(&mut self.effects);
+        if let Some(address) = effects.iter().find(|effect| effect.kind == ByteKind::Address) {
+            self.named = set_of(self.chips.iter().map(|chip| chip.id.address == address.value >> 1));
+        }
+        (self.phase, self.failed) = (Phase::Low, 0);
+    }
+
+    /// What the byte of the slot under way did to each chip; empty outside a slot.
+    pub fn slot(&self) -> &[Effect] {
+        match self.phase {
+            Phase::Outside => &[],
+            _ => &self.effects,
+        }
+    }
+
+    /// Takes every bus event, after [`Self::advance`] to its time.
+    #[inline]
+    pub fn event(&mut self, event: &Event, findings: &mut Findings) {
+        match event.kind {
+            Kind::Doubt(doubt) => self.hurried |= doubt.parameter == Parameter::Low,
+            Kind::Rise if self.releasing != 0 && !self.hurried => self.released(event.time, findings),
+            Kind::Ack { acknowledged } if self.phase == Phase::Low => {
+                self.phase = Phase::High;
+                if self.pulls_hidden {
+                    self.compare_line_alone(event.time, acknowledged, findings);
+                } else if !self.hurried {
+                    self.compare(event.time, findings);
+                    self.compare_line(event.time, acknowledged, findings);
+                }
+            }
+            Kind::AckEnd | Kind::Start { .. } | Kind::Stop { .. } if self.phase == Phase::High => {
+                if self.hurried && !self.pulls_hidden && event.kind == Kind::AckEnd {
+                    self.compare(event.time, findings);
+                }
+                (self.phase, self.hurried) = (Phase::Outside, false);
+                (self.releasing, self.releasing_since) = (self.pull.low, event.time);
+            }
+            Kind::Fall | Kind::Bit { .. } | Kind::Byte(_) => self.hurried = false,
+            _ => {}
+        }
+    }
+
+    /// The trace ends, with SCL low if `scl_low`.
+    pub fn finish(&mut self, end: Nanos, scl_low: bool, findings: &mut Findings) {
+        self.advance(Nanos::MAX, findings);
+        let due = self.releasing_since + Parameter::Low.minimum();
+        // With SCL high, only a chip that holds the line itself is in anyone's way.
+        self.releasing &= if scl_low { ChipSet::MAX } else { self.connected };
+        if end >= due {
+            self.releasing &= self.pull.low | self.pull.undefined;
+            self.released(due, findings);
+        }
+    }
+
+    fn change(&mut self, pull: Pull, findings: &mut Findings) {
+        let before = std::mem::replace(&mut self.pull, pull);
+        let time = pull.time;
+        for chip in members((before.low ^ pull.low) | (before.undefined ^ pull.undefined)) {
+            self.moved[chip] = time;
+            let [pulls, undefined, free] = [pull.low, pull.undefined, self.free].map(|set| set >> chip & 1 != 0);
+            let owed = self.slot().get(chip).map(|effect| effect.ack);
+            let fault = match (self.phase, pulls) {
+                _ if free => continue,
+                _ if undefined && owed != Some(None) => Fault::Undefined,
+                (Phase::Outside, true) => Fault::OutsideSlot,
+                (_, true) if owed == Some(Some(false)) => Fault::Unexpected,
+                (Phase::High, _) if !(self.hurried && pulls) => Fault::SclHigh { pulls },
+                _ => continue,
+            };
+            self.fail(time, chip, fault, findings);
+        }
+    }
+
+    /// SCL rises in the slot.
+    fn compare(&mut self, time: Nanos, findings: &mut Findings) {
+        for chip in 0..self.effects.len() {
+            let Some(owed) = self.effects[chip].ack.filter(|_| self.free >> chip & 1 == 0) else {
+                continue;
+            };
+            findings.compared.acks += 1;
+            let setup = time.saturating_sub(self.moved[chip]);
+            let fault = match (owed, self.pull.low >> chip & 1 != 0) {
+                _ if self.pull.undefined >> chip & 1 != 0 => Fault::Undefined,
+                (true, false) => Fault::Missing,
+                (false, true) => Fault::Unexpected,
+                (true, true) if setup < Parameter::DataSetup.minimum() && !self.hurried => {
+                    Fault::Late { setup }
+                }
+                _ => continue,
+            };
+            self.fail(time, chip, fault, findings);
+        }
+    }
+
+    fn compare_line(&mut self, time: Nanos, line_low: bool, findings: &mut Findings) {
+        let pulling = self.pull.low & self.connected & !self.free;
+        if let Some(chip) = members(pulling).next().filter(|_| !line_low) {
+            self.fail(time, chip, Fault::Line, findings);
+        }
+    }
+
+    /// Other devices answer on the same line, so only transfers to our addresses say anything.
+    fn compare_line_alone(&mut self, time: Nanos, line_low: bool, findings: &mut Findings) {
+        let judged = self.named & self.connected;
+        let answering = |ack| judged & set_of(self.effects.iter().map(|effect| effect.ack == ack));
+        let owing = answering(Some(true));
+        let unknown = answering(None) | self.free & self.connected;
+        let (suspects, fault) = match owing {
+            _ if self.hurried => return,
+            0 if unknown != 0 => return,
+            0 => (judged, Fault::Unexpected),
+            _ => (owing, Fault::Missing),
+        };
+        if let Some(chip) = members(suspects).next() {
+            findings.compared.acks += 1;
+            if line_low != (owing != 0) {
+                self.fail(time, chip, fault, findings);
+            }
+        }
+    }
+
+    /// SCL rises for the first time since chips had to let go.
+    fn released(&mut self, time: Nanos, findings: &mut Findings) {
+        for chip in members(std::mem::take(&mut self.releasing) & !self.free) {
+            let holds = (self.pull.low | self.pull.undefined) >> chip & 1 != 0;
+            let just_now = time.saturating_sub(self.moved[chip]) < Parameter::DataSetup.minimum();
+            if holds || just_now {
+                self.fail(time, chip, Fault::Held, findings);
+            }
+        }
+    }
+
+    #[cold]
+    fn fail(&mut self, time: Nanos, chip: usize, fault: Fault, findings: &mut Findings) {
+        if self.failed >> chip & 1 == 0 {
+            self.failed |= 1 << chip;
+            let mismatch = fault.describe(time, self.chips[chip].part, self.effects.get(chip));
+            findings.mismatch(Some(chip), mismatch);
+        }
+    }
+}
+

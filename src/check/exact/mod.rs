@@ -1,0 +1,158 @@
+//! Level `exact`: every output level and the pull on SYNC, at every instant once they have settled.
+
+mod race;
+mod report;
+mod tracker;
+
+use race::Edge;
+use tracker::Tracker;
+
+use super::receiver::members;
+use super::{Findings, Topic};
+use crate::model::{Chip, Levels};
+use crate::pins::{Drive, Lines, Pins};
+use crate::time::{MICROSECOND, Nanos};
+
+/// t_PD(drv) and t_SYNC_NL of PCA85262 table 20.
+const SETTLE: Nanos = 30 * MICROSECOND;
+const SYNC_LOW_TIME: Nanos = MICROSECOND;
+const NEVER: Nanos = Nanos::MAX;
+
+/// The outputs of one chip, from some time on.
+#[derive(Debug, Clone, Copy)]
+struct Sight {
+    time: Nanos,
+    drive: Drive,
+    undefined: Drive,
+    /// On SYNC; `None` for x.
+    pull: Option<bool>,
+}
+
+impl Sight {
+    #[inline]
+    fn of(chip: usize, time: Nanos, pins: &Pins) -> Self {
+        let defined = pins.undefined_lines.sync_low >> chip & 1 == 0;
+        Self {
+            time,
+            drive: pins.drives[chip],
+            undefined: pins.undefined_drives[chip],
+            pull: defined.then_some(pins.lines.sync_low >> chip & 1 != 0),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Exact {
+    /// Empty while the board is powering on.
+    trackers: Vec<Tracker>,
+    lines: Lines,
+    undefined: Lines,
+    sync_moved: Option<Nanos>,
+    /// There is nothing to do until the horizon has passed this time.
+    due: Nanos,
+}
+
+impl Exact {
+    pub fn new() -> Self {
+        Self {
+            trackers: Vec::new(),
+            lines: Lines::default(),
+            undefined: Lines::default(),
+            sync_moved: None,
+            due: NEVER,
+        }
+    }
+
+    /// Stops checking, as the board powers on.
+    pub fn sleep(&mut self, time: Nanos, findings: &mut Findings) {
+        self.advance(time, findings);
+        for chip in 0..self.trackers.len() {
+            let levels = Levels::default();
+            findings.note(time, || Topic::Levels { chip, levels });
+            findings.note(time, || Topic::Clock { chip, clock: None });
+            findings.note(time, || Topic::Sync { chip, pulls: None });
+        }
+        self.trackers.clear();
+    }
+
+    /// Starts checking from `time`, with the pins as they stand. `fresh` says that the board has
+    /// just powered on.
+    pub fn wake(&mut self, time: Nanos, chips: &[Chip], fresh: bool, pins: &Pins, findings: &mut Findings) {
+        let track = |(index, chip): (usize, &Chip)| {
+            // CLK may have risen while the chip was waking.
+            let reset = fresh && chip.part.spec().power_on_reset && pins.lines.clk >> index & 1 == 0;
+            Tracker::new(index, chip, reset, Sight::of(index, time, pins), findings)
+        };
+        self.trackers = chips.iter().enumerate().map(track).collect();
+        (self.lines, self.undefined) = (pins.lines, pins.undefined_lines);
+        (self.sync_moved, self.due) = (None, time);
+    }
+
+    /// The bus may have changed what the chips hold.
+    pub fn update(&mut self, time: Nanos, chips: &[Chip]) {
+        for (tracker, chip) in self.trackers.iter_mut().zip(chips) {
+            if tracker.write(time, chip.picture()) {
+                self.due = self.due.min(time);
+            }
+        }
+    }
+
+    #[inline]
+    pub fn sample(&mut self, time: Nanos, pins: &Pins) {
+        let timing = |lines: &Lines| (lines.clk, lines.sync_low, lines.sync);
+        let moved = pins.moved != 0
+            || timing(&pins.lines) != timing(&self.lines)
+            || timing(&pins.undefined_lines) != timing(&self.undefined);
+        if moved && !self.trackers.is_empty() {
+            self.change(time, pins);
+        }
+    }
+
+    /// Judges all it can, given that every pin change and bus event before `horizon` has come.
+    #[inline]
+    pub fn advance(&mut self, horizon: Nanos, findings: &mut Findings) {
+        if horizon > self.due {
+            let dues = self.trackers.iter_mut();
+            let dues = dues.map(|tracker| tracker.advance(horizon, findings));
+            self.due = dues.min().unwrap_or(NEVER);
+        }
+    }
+
+    fn change(&mut self, time: Nanos, pins: &Pins) {
+        let (lines, undefined) = (pins.lines, pins.undefined_lines);
+        let was = std::mem::replace(&mut self.lines, lines);
+        let was_undefined = std::mem::replace(&mut self.undefined, undefined);
+        let all = ((1u32 << self.trackers.len()) - 1) as u16;
+        for chip in members((lines.clk ^ was.clk) & !undefined.clk & all) {
+            let edge = match lines.clk >> chip & 1 {
+                0 => Edge::ClkFall,
+                _ => Edge::ClkRise,
+            };
+            self.trackers[chip].cause(time, edge);
+        }
+        if lines.sync != was.sync && !undefined.sync {
+            self.sync_edge(time, &lines);
+        }
+        let sync_upset = if undefined.sync == was_undefined.sync { 0 } else { all };
+        for chip in members((undefined.clk ^ was_undefined.clk) & all | sync_upset) {
+            self.trackers[chip].cause(time, Edge::Upset);
+        }
+        let pulls = (lines.sync_low ^ was.sync_low) | (undefined.sync_low ^ was_undefined.sync_low);
+        for chip in members((pins.moved | pulls) & all) {
+            self.trackers[chip].see(Sight::of(chip, time, pins));
+        }
+        self.due = self.due.min(time + race::RACE);
+    }
+
+    fn sync_edge(&mut self, time: Nanos, lines: &Lines) {
+        let brief = (self.sync_moved.replace(time)).filter(|before| time - before < SYNC_LOW_TIME);
+        for tracker in &mut self.trackers {
+            if !lines.sync {
+                let (noise, faint) = (lines.sync_low == 0, brief.is_some());
+                tracker.cause(time, Edge::Sync { noise, faint });
+            } else if let Some(fall) = brief {
+                tracker.faint_sync(fall);
+            }
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! The causes that move a chip's timing side, and every order in which close ones may act.
+
+use crate::model::{Picture, Timing};
+use crate::time::{MICROSECOND, Nanos};
+
+/// Causes this close may act in either order.
+pub(super) const RACE: Nanos = MICROSECOND;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Edge {
+    ClkRise,
+    ClkFall,
+    /// SYNC falls. `noise` means that no chip pulled it, and `faint` that it was low, or high
+    /// before, for less than table 20 asks, so that a chip may miss it.
+    Sync { noise: bool, faint: bool },
+    /// The bus has made the next picture.
+    Write,
+    /// CLK or SYNC did something that cannot be followed.
+    Upset,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Cause {
+    pub time: Nanos,
+    pub edge: Edge,
+}
+
+impl Cause {
+    /// Whether a later cause may act before this one.
+    fn yields_to(&self, later: &Self) -> bool {
+        // A fall of SYNC that a chip made comes of the rise of CLK before it, and cannot overtake it.
+        let races = match (self.edge, later.edge) {
+            (Edge::Write, Edge::Write) => false,
+            (Edge::Write, _) | (_, Edge::Write) => true,
+            (Edge::ClkRise, Edge::Sync { noise, .. }) | (Edge::Sync { noise, .. }, Edge::ClkRise) => {
+                noise
+            }
+            _ => false,
+        };
+        races && later.time - self.time <= RACE
+    }
+}
+
+/// A run of close causes, and the pictures that its writes go through.
+pub(super) struct Race<'a> {
+    pub causes: &'a [Cause],
+    pub pictures: &'a [Picture],
+}
+
+impl Race<'_> {
+    /// More causes than this have too many orders to try.
+    pub const LONGEST: usize = 6;
+
+    /// Adds to `outcomes` every state that the causes can lead to from `state`.
+    pub fn run(&self, state: Timing, outcomes: &mut Vec<Timing>) {
+        self.explore(state, 0, 0, outcomes);
+    }
+
+    /// `done` has a bit for each cause that has acted, `written` of them writes.
+    fn explore(&self, state: Timing, done: u32, written: usize, outcomes: &mut Vec<Timing>) {
+        let waiting = || (self.causes.iter().enumerate()).filter(|(at, _)| done >> at & 1 == 0);
+        if waiting().next().is_none() {
+            return add(outcomes, state);
+        }
+        for (at, cause) in waiting() {
+            let mut earlier = waiting().take_while(|&(before, _)| before < at);
+            if earlier.all(|(_, earlier)| earlier.yields_to(cause)) {
+                let written = written + usize::from(cause.edge == Edge::Write);
+                let (mut state, mut forks) = (state, Vec::new());
+                act(&mut state, cause.edge, &self.pictures[written], &mut forks);
+                for state in forks.into_iter().chain([state]) {
+                    self.explore(state, done | 1 << at, written, outcomes);
+                }
+            }
+        }
+    }
+}
+
+/// Lets one cause act. For a write, `picture` is the new one.
+#[inline]
+pub(super) fn act(state: &mut Timing, edge: Edge, picture: &Picture, forks: &mut Vec<Timing>) {
+    match edge {
+        Edge::ClkRise => state.rise(picture, forks),
+        Edge::ClkFall => state.fall(),
+        Edge::Sync { faint, .. } => {
+            forks.extend(faint.then_some(*state));
+            state.sync(picture, forks);
+        }
+        Edge::Write => state.follow(picture),
+        Edge::Upset => {}
+    }
+}
+
+/// Adds a state to a set of them.
+pub(super) fn add(states: &mut Vec<Timing>, state: Timing) {
+    if !states.iter_mut().any(|other| other.absorb(&state)) {
+        states.push(state);
+    }
+}

@@ -1,0 +1,141 @@
+//! Puts a wrong output into words.
+
+use crate::model::{Levels, Picture, Section, Timing};
+use crate::outcome::Mismatch;
+use crate::part::{Part, ROWS};
+use crate::pins::Drive;
+
+use super::Sight;
+
+/// The outputs match none of `states`. Names the first wrong one against the closest state.
+pub(super) fn wrong_level(
+    part: Part,
+    picture: &Picture,
+    states: &[Timing],
+    sight: &Sight,
+    settled: bool,
+) -> Mismatch {
+    let wrong_in = |state: &Timing| {
+        let differences = (state.levels(picture)).differences(&sight.drive, &sight.undefined);
+        let outputs = Output::all(picture.columns);
+        let wrong: Vec<_> = outputs.filter(|output| output.tap(&differences) != 0).collect();
+        (wrong, *state)
+    };
+    let closest = states.iter().map(wrong_in).min_by_key(|(wrong, _)| wrong.len());
+    let (wrong, state) = closest.expect("a chip is always in some state");
+    let (output, levels) = (wrong[0], state.levels(picture));
+    let (signal, expected) = (output.name(), output.level(&levels.drive));
+    let (rule, actual) = match output.tap(&sight.undefined) {
+        0 => ("level", output.level(&sight.drive)),
+        _ => ("undefined-output", "x"),
+    };
+    let when = if settled {
+        "leaves its level without a cause: it is"
+    } else {
+        "has not settled after 30 us: it is"
+    };
+    let others = match wrong.len() - 1 {
+        0 => String::new(),
+        1 => ", and 1 more output is wrong".to_owned(),
+        more => format!(", and {more} more outputs are wrong"),
+    };
+    let section = match picture.registers.enabled() {
+        Some(false) => Section::ModeSet,
+        _ => Section::Waveforms,
+    };
+    let panel = |drive| panel(picture, &state, drive, &levels);
+    Mismatch {
+        rule: rule.to_owned(),
+        message: format!("{signal} {when} {actual} and should be {expected}{others}"),
+        signal,
+        expected: expected.to_owned(),
+        actual: actual.to_owned(),
+        clock: state.clock(),
+        section: Some(section.of(part).to_owned()),
+        expected_lit: panel(&levels.drive),
+        actual_lit: panel(&sight.drive),
+        ..Mismatch::default()
+    }
+}
+
+/// The chip pulls SYNC, or does not, against every state that it may be in.
+pub(super) fn wrong_pull(part: Part, state: &Timing, pull: Option<bool>) -> Mismatch {
+    let name = |pull| match pull {
+        Some(true) => "low",
+        Some(false) => "released",
+        None => "x",
+    };
+    let (rule, message) = match pull {
+        Some(true) => ("sync-unexpected", "the chip pulls SYNC outside the high phase of its SYNC clock"),
+        Some(false) => ("sync-missing", "the chip does not pull SYNC at the onset of its last backplane, until CLK falls"),
+        None => ("undefined-output", "the chip's pull on SYNC is x or z"),
+    };
+    Mismatch {
+        rule: rule.to_owned(),
+        signal: "SYNC".to_owned(),
+        expected: name(state.pulling).to_owned(),
+        actual: name(pull).to_owned(),
+        message: message.to_owned(),
+        clock: state.clock(),
+        section: Some(Section::Cascade.of(part).to_owned()),
+        ..Mismatch::default()
+    }
+}
+
+/// The model's panel, with the backplane that is being driven read from `drive`.
+fn panel(picture: &Picture, state: &Timing, drive: &Drive, levels: &Levels) -> Vec<String> {
+    let mut rows = picture.text(state.second_half(picture) == Some(true));
+    if let (Some(mode), Some(clock)) = (picture.registers.mode(), state.clock()) {
+        let backplane = usize::from(clock / mode.slot_clocks());
+        let element = |column| match drive.seg_tap(column) ^ drive.bp_tap(backplane) {
+            _ if levels.known.seg_tap(column) == 0 => '?',
+            3 if matches!(drive.seg_tap(column), 0 | 3) => '1',
+            _ => '0',
+        };
+        rows[backplane] = (0..picture.columns).map(element).collect();
+    }
+    rows
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Output {
+    HalfBias,
+    Backplane(usize),
+    Segment(usize),
+}
+
+impl Output {
+    /// Those first whose fault would explain the others'.
+    fn all(columns: usize) -> impl Iterator<Item = Self> {
+        let outputs = (0..ROWS).map(Self::Backplane).chain((0..columns).map(Self::Segment));
+        [Self::HalfBias].into_iter().chain(outputs)
+    }
+
+    fn tap(self, drive: &Drive) -> u8 {
+        match self {
+            Self::HalfBias => drive.half_bias.into(),
+            Self::Backplane(backplane) => drive.bp_tap(backplane),
+            Self::Segment(column) => drive.seg_tap(column),
+        }
+    }
+
+    fn name(self) -> String {
+        match self {
+            Self::HalfBias => "half_bias".to_owned(),
+            Self::Backplane(backplane) => format!("BP{backplane}"),
+            Self::Segment(column) => format!("S{column}"),
+        }
+    }
+
+    fn level(self, drive: &Drive) -> &'static str {
+        match (self, drive.sixths(self.tap(drive))) {
+            (Self::HalfBias, 0) => "0",
+            (Self::HalfBias, _) => "1",
+            (_, 0) => "V_SS",
+            (_, 2) => "1/3 V_LCD",
+            (_, 3) => "1/2 V_LCD",
+            (_, 4) => "2/3 V_LCD",
+            _ => "V_LCD",
+        }
+    }
+}

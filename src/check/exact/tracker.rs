@@ -1,0 +1,359 @@
+//! Follows the timing side of one chip, as the set of states that its pins have not ruled out.
+
+use std::collections::VecDeque;
+
+use super::race::{Cause, Edge, RACE, Race, act, add};
+use super::{NEVER, SETTLE, Sight, report};
+use crate::check::{Findings, Seen, Topic};
+use crate::model::{Chip, Levels, Picture, Timing};
+use crate::outcome::Mismatch;
+use crate::part::{CLOCKS_PER_FRAME, Part};
+use crate::pins::Drive;
+use crate::time::Nanos;
+
+const LAST_CLOCK: u8 = CLOCKS_PER_FRAME as u8 - 1;
+
+/// How the frame under way has gone so far. Each is worse than the one before.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum FrameSoFar {
+    Steady,
+    /// The bus changed the picture.
+    Rewritten,
+    /// It began unseen, jumped or went wrong.
+    Broken,
+}
+
+/// It runs a little behind the trace, so that it knows what else lies close to a cause.
+#[derive(Debug)]
+pub(super) struct Tracker {
+    chip: usize,
+    part: Part,
+    causes: VecDeque<Cause>,
+    sights: VecDeque<Sight>,
+    /// The picture in force, then one for each write in `causes`.
+    pictures: Vec<Picture>,
+    /// Never empty, and nearly always one.
+    states: Vec<Timing>,
+    spare: Vec<Timing>,
+    /// What all the states agree on.
+    expected: Levels,
+    clock: Option<u8>,
+    pulls: Option<bool>,
+    sight: Sight,
+    /// When the levels, and the pull on SYNC, have to be right; `NEVER` once they have settled.
+    levels_due: Nanos,
+    pull_due: Nanos,
+    /// Until then the chip is powering on.
+    quiet_until: Nanos,
+    rises: u64,
+    frame: FrameSoFar,
+}
+
+impl Tracker {
+    /// A chip that is awake from this sight on, and has been through a reset if `reset`.
+    pub fn new(index: usize, chip: &Chip, reset: bool, sight: Sight, findings: &mut Findings) -> Self {
+        let due = sight.time.saturating_add(SETTLE);
+        let mut tracker = Self {
+            chip: index,
+            part: chip.part,
+            causes: VecDeque::new(),
+            sights: VecDeque::new(),
+            pictures: vec![*chip.picture()],
+            states: Timing::all(chip.picture(), reset).collect(),
+            spare: Vec::new(),
+            expected: Levels::default(),
+            clock: None,
+            pulls: None,
+            sight,
+            levels_due: due,
+            pull_due: due,
+            quiet_until: due,
+            rises: 0,
+            frame: FrameSoFar::Broken,
+        };
+        tracker.expect(sight.time, findings);
+        tracker.follow_clock(sight.time, findings);
+        tracker
+    }
+
+    #[inline]
+    pub fn cause(&mut self, time: Nanos, edge: Edge) {
+        let idle = |state: &Timing| state.pulling == Some(false);
+        if edge == Edge::ClkFall && self.causes.is_empty() && self.states.iter().all(idle) {
+            return;
+        }
+        // Bus events come late.
+        let later = self.causes.iter().rev().take_while(|cause| cause.time > time);
+        let at = self.causes.len() - later.count();
+        self.causes.insert(at, Cause { time, edge });
+    }
+
+    /// Returns whether the picture is a new one.
+    pub fn write(&mut self, time: Nanos, picture: &Picture) -> bool {
+        let new = self.pictures.last() != Some(picture);
+        if new {
+            self.pictures.push(*picture);
+            self.cause(time, Edge::Write);
+        }
+        new
+    }
+
+    /// The fall of SYNC at `time` turns out to be too short to rely on.
+    pub fn faint_sync(&mut self, time: Nanos) {
+        for cause in self.causes.iter_mut().filter(|cause| cause.time == time) {
+            if let Edge::Sync { faint, .. } = &mut cause.edge {
+                *faint = true;
+            }
+        }
+    }
+
+    #[inline]
+    pub fn see(&mut self, sight: Sight) {
+        self.sights.push_back(sight);
+    }
+
+    /// Works through all that can be judged if everything before `horizon` has been given, and
+    /// returns the time that the horizon has to pass for there to be more.
+    pub fn advance(&mut self, horizon: Nanos, findings: &mut Findings) -> Nanos {
+        loop {
+            let cause = self.causes.front().map_or(NEVER, |cause| cause.time);
+            let sight = self.sights.front().map_or(NEVER, |sight| sight.time);
+            let due = self.levels_due.min(self.pull_due);
+            if cause <= sight.min(due) && cause != NEVER {
+                let (count, last) = self.race();
+                if horizon <= last.saturating_add(RACE) {
+                    return last.saturating_add(RACE);
+                }
+                self.run(count, findings);
+            } else if horizon <= sight.min(due) {
+                return sight.min(due);
+            } else if sight <= due {
+                self.look(findings);
+            } else if due == self.pull_due {
+                self.pull_due = NEVER;
+                self.judge_pull(due, findings);
+            } else {
+                self.levels_due = NEVER;
+                self.settled(due, findings);
+            }
+        }
+    }
+
+    /// How many causes follow closely on each other, and the time of the last.
+    fn race(&self) -> (usize, Nanos) {
+        let (mut count, mut last) = (1, self.causes[0].time);
+        while let Some(next) = self.causes.get(count).filter(|next| next.time - last <= RACE)
+            && count <= Race::LONGEST
+        {
+            (count, last) = (count + 1, next.time);
+        }
+        (count, last)
+    }
+
+    /// Lets the first `count` causes act.
+    fn run(&mut self, count: usize, findings: &mut Findings) {
+        let (first, last) = (self.causes[0].time, self.causes[count - 1].time);
+        let (mut rises, mut writes, mut syncs, mut upset) = (0, 0, 0, count > Race::LONGEST);
+        for cause in self.causes.range(..count) {
+            match cause.edge {
+                Edge::ClkRise => rises += 1,
+                Edge::Write => writes += 1,
+                Edge::Sync { .. } => syncs += 1,
+                Edge::Upset => upset = true,
+                Edge::ClkFall => {}
+            }
+        }
+        let (clock, pulling, was_sure) = (self.clock, self.states[0].pulling, self.states.len() == 1);
+        let mode_set = self.pictures[0].registers.mode_set;
+        if rises > 0 && clock == Some(LAST_CLOCK) {
+            self.end_frame(first, findings);
+        }
+        if upset {
+            self.states = Timing::all(&self.pictures[writes], false).collect();
+            self.quiet_until = last.saturating_add(SETTLE);
+        } else {
+            self.step(count, writes);
+        }
+        self.causes.drain(..count);
+        self.pictures.drain(..writes);
+        self.rises += rises;
+
+        let in_doubt = !was_sure || self.states.len() > 1;
+        let state = &self.states[0];
+        let jumped = syncs > 0 && self.states.iter().all(|state| state.pulling == Some(false));
+        if (in_doubt && (rises > 0 || upset)) || state.pulling != pulling {
+            self.pull_due = last.saturating_add(SETTLE);
+        }
+        let new_mode = self.pictures[0].registers.mode_set != mode_set;
+        let may_move = new_mode || upset || syncs > 0 || (rises > 0 && (in_doubt || state.begins_phase(&self.pictures[0])));
+        let moved = may_move && self.expect(first, findings);
+        if moved || new_mode || (may_move && (in_doubt || jumped)) {
+            self.levels_due = last.saturating_add(SETTLE);
+        }
+        self.follow_clock(first, findings);
+        if jumped && self.clock.is_some() {
+            let (chip, mode) = (self.chip, self.pictures[0].registers.mode());
+            findings.note(last, || Topic::SyncJump { chip, from: clock, mode });
+        }
+        self.frame = match self.clock {
+            now if upset || now != clock.map(|clock| ((u64::from(clock) + rises) % CLOCKS_PER_FRAME) as u8) => FrameSoFar::Broken,
+            Some(0) if rises > 0 && writes == 0 => FrameSoFar::Steady,
+            Some(0) if rises > 0 => FrameSoFar::Rewritten,
+            _ if writes > 0 => self.frame.max(FrameSoFar::Rewritten),
+            _ => self.frame,
+        };
+    }
+
+    /// Replaces the states by those that the first `count` causes lead to.
+    #[inline]
+    fn step(&mut self, count: usize, writes: usize) {
+        if let (1, [state]) = (count, &mut self.states[..]) {
+            act(state, self.causes[0].edge, &self.pictures[writes], &mut self.spare);
+            while let Some(fork) = self.spare.pop() {
+                add(&mut self.states, fork);
+            }
+        } else {
+            let race = Race {
+                causes: &self.causes.make_contiguous()[..count],
+                pictures: &self.pictures,
+            };
+            for state in self.states.drain(..) {
+                race.run(state, &mut self.spare);
+            }
+            std::mem::swap(&mut self.states, &mut self.spare);
+        }
+    }
+
+    /// Works out the levels that the states agree on, and returns whether they are new.
+    fn expect(&mut self, time: Nanos, findings: &mut Findings) -> bool {
+        let picture = &self.pictures[0];
+        let mut levels = self.states[0].levels(picture);
+        for state in &self.states[1..] {
+            levels = levels.either(&state.levels(picture));
+        }
+        let new = levels != self.expected;
+        if new {
+            self.expected = levels;
+            let chip = self.chip;
+            findings.note(time, || Topic::Levels { chip, levels });
+        }
+        new
+    }
+
+    /// Works out the clock and the pull on SYNC that the states agree on.
+    #[inline]
+    fn follow_clock(&mut self, time: Nanos, findings: &mut Findings) {
+        let clock = self.states[0].clock();
+        let clock = clock.filter(|_| self.states[1..].iter().all(|state| state.clock() == clock));
+        if std::mem::replace(&mut self.clock, clock) != clock {
+            let chip = self.chip;
+            findings.note(time, || Topic::Clock { chip, clock });
+        }
+        let pulls = self.states[0].pulling;
+        let pulls = pulls.filter(|_| self.states[1..].iter().all(|state| state.pulling == pulls));
+        if std::mem::replace(&mut self.pulls, pulls) != pulls {
+            let chip = self.chip;
+            findings.note(time, || Topic::Sync { chip, pulls });
+        }
+    }
+
+    fn end_frame(&mut self, time: Nanos, findings: &mut Findings) {
+        let picture = &self.pictures[0];
+        let compared = self.levels_due == NEVER && picture.registers.mode_set.is_some();
+        if compared && self.frame < FrameSoFar::Broken {
+            findings.compared.frames += 1;
+            if let (FrameSoFar::Steady, [state]) = (self.frame, &self.states[..])
+                && let Some(second_half) = state.second_half(picture)
+            {
+                self.note_frame(time, second_half, findings);
+            }
+        }
+    }
+
+    fn note_frame(&self, time: Nanos, second_half: bool, findings: &mut Findings) {
+        findings.note(time, || Topic::Frame {
+            chip: self.chip,
+            seen: Seen::of(&self.pictures[0], second_half),
+        });
+    }
+
+    /// Takes the next change of the chip's outputs.
+    #[inline]
+    fn look(&mut self, findings: &mut Findings) {
+        let Some(sight) = self.sights.pop_front() else {
+            return;
+        };
+        let before = std::mem::replace(&mut self.sight, sight);
+        // Unlike a level, the pull has no excuse to move the wrong way while it settles.
+        let settling = sight.pull.is_none() && self.pull_due != NEVER;
+        if sight.pull != before.pull && sight.time >= self.quiet_until && !settling {
+            self.judge_pull(sight.time, findings);
+        }
+        if self.levels_due == NEVER
+            && (sight.drive, sight.undefined) != (before.drive, before.undefined)
+            && !self.levels_fit(sight.time, findings)
+        {
+            self.wrong_level(sight.time, true, findings);
+        }
+    }
+
+    /// The time for the levels to settle is up.
+    fn settled(&mut self, time: Nanos, findings: &mut Findings) {
+        if !self.levels_fit(time, findings) {
+            // Outputs that moved in time were wrong from then; others only now.
+            let moved = Some(self.sight.time).filter(|&moved| moved + SETTLE >= time);
+            self.wrong_level(moved.unwrap_or(time), false, findings);
+        } else if self.pictures[0].registers.enabled() == Some(false) {
+            self.note_frame(time, false, findings);
+        }
+        findings.compared.levels += u64::from(self.expected.count());
+    }
+
+    #[inline]
+    fn levels_fit(&mut self, time: Nanos, findings: &mut Findings) -> bool {
+        let Sight { drive, undefined, .. } = self.sight;
+        let fit = |levels: &Levels| levels.differences(&drive, &undefined) == Drive::default();
+        if self.states.len() == 1 {
+            return fit(&self.expected);
+        }
+        let picture = self.pictures[0];
+        self.keep(time, |state| fit(&state.levels(&picture)), findings)
+    }
+
+    fn judge_pull(&mut self, time: Nanos, findings: &mut Findings) {
+        let pull = self.sight.pull;
+        if !self.keep(time, |state| state.pulling.is_none() || state.pulling == pull, findings) {
+            let mismatch = report::wrong_pull(self.part, &self.states[0], pull);
+            self.fail(time, mismatch, findings);
+        }
+    }
+
+    /// Drops the states that do not fit, unless none does. Returns whether any does.
+    fn keep(&mut self, time: Nanos, fits: impl Fn(&Timing) -> bool, findings: &mut Findings) -> bool {
+        let (any, before) = (self.states.iter().any(&fits), self.states.len());
+        if any && before > 1 {
+            self.states.retain(fits);
+            if self.states.len() < before {
+                self.expect(time, findings);
+                self.follow_clock(time, findings);
+            }
+        }
+        any
+    }
+
+    #[cold]
+    fn wrong_level(&mut self, time: Nanos, settled: bool, findings: &mut Findings) {
+        let (picture, states) = (&self.pictures[0], &self.states);
+        let mismatch = report::wrong_level(self.part, picture, states, &self.sight, settled);
+        self.fail(time, mismatch, findings);
+    }
+
+    #[cold]
+    fn fail(&mut self, time: Nanos, mut mismatch: Mismatch, findings: &mut Findings) {
+        let to_come = LAST_CLOCK - mismatch.clock.unwrap_or(LAST_CLOCK);
+        mismatch.time_ns = time;
+        mismatch.frame = Some((self.rises + u64::from(to_come)) / CLOCKS_PER_FRAME);
+        findings.mismatch(Some(self.chip), mismatch);
+        self.frame = FrameSoFar::Broken;
+    }
+}

@@ -1,0 +1,207 @@
+//! Hands each bus event to the models, and what they make of it to the checks.
+
+use super::acks::Acks;
+use super::exact::Exact;
+use super::receiver::{Change, Receiver};
+use super::traffic::Traffic;
+use super::{Findings, Settings, Topic};
+use crate::board::Board;
+use crate::bus::{Event, Kind};
+use crate::model::{Advisor, Chip, Strictness};
+use crate::outcome::Level;
+use crate::pins::{Lines, Pins};
+use crate::time::Nanos;
+
+#[derive(Debug)]
+pub(super) struct Scoreboard {
+    pub findings: Findings,
+    pub traffic: Traffic,
+    pub acks: Acks,
+    exact: Option<Exact>,
+    /// What the chips hold may have changed since this was last cleared.
+    pub rewritten: bool,
+    /// The models that the pins are held to.
+    judged: Receiver,
+    /// Advice is the same at both levels, so at level `datasheet` it has models of its own.
+    advised: Option<Receiver>,
+    advisor: Advisor,
+    /// The board is powering on, and nothing is held against the chips.
+    asleep: bool,
+}
+
+impl Scoreboard {
+    pub fn new(board: &Board, settings: Settings) -> Self {
+        let exact = settings.level == Level::Exact;
+        let strictness = if exact { Strictness::Choices } else { Strictness::Datasheet };
+        Self {
+            findings: Findings::new(board, settings.notes),
+            traffic: Traffic::default(),
+            acks: Acks::new(board),
+            exact: exact.then(Exact::new),
+            rewritten: true,
+            judged: Receiver::new(board, strictness),
+            advised: (!exact).then(|| Receiver::new(board, Strictness::Choices)),
+            advisor: Advisor::new(board),
+            asleep: true,
+        }
+    }
+
+    pub fn chips(&self) -> &[Chip] {
+        &self.judged.chips
+    }
+
+    /// Power comes at `time`.
+    pub fn power_on(&mut self, time: Nanos) {
+        let findings = &mut self.findings;
+        self.acks.advance(time, findings);
+        self.acks.power_on();
+        self.traffic.power_on();
+        if let Some(exact) = &mut self.exact {
+            exact.sleep(time, findings);
+        }
+        let chips = &self.advised.as_ref().unwrap_or(&self.judged).chips;
+        self.advisor.power_on(findings.place(time), chips, &mut findings.warnings);
+        findings.note(time, || Topic::Reset);
+        self.asleep = true;
+    }
+
+    /// Puts the models into their power-on state; see [`Receiver::power_on`].
+    pub fn reset_models(&mut self, board: &Board, time: Nanos, since: Nanos, released: Nanos) {
+        self.each_receiver(|receiver| receiver.power_on(board, since, released));
+        self.changed(time);
+    }
+
+    /// Starts checking, from these pins. `fresh` says that the board has just powered on.
+    pub fn wake(&mut self, time: Nanos, fresh: bool, pins: &Pins) {
+        if let Some(exact) = &mut self.exact {
+            exact.wake(time, &self.judged.chips, fresh, pins, &mut self.findings);
+        }
+        self.asleep = false;
+        self.acks.advance(time, &mut self.findings);
+        self.acks.set_free(time, self.judged.unknown());
+    }
+
+    /// The trace joins chips that have been running for an unknown time.
+    pub fn join_late(&mut self, time: Nanos) {
+        self.each_receiver(|receiver| {
+            receiver.chips.iter_mut().for_each(Chip::forget);
+            receiver.chips.iter_mut().for_each(Chip::lose_track);
+        });
+        self.changed(time);
+    }
+
+    /// SCL or SDA has no level.
+    pub fn doubt(&mut self, time: Nanos) {
+        self.acks.advance(time, &mut self.findings);
+        self.each_receiver(Receiver::doubt);
+        self.changed(time);
+    }
+
+    /// Takes every sample, with the lines of the one before.
+    #[inline]
+    pub fn sample(&mut self, time: Nanos, was: &Lines, pins: &Pins) {
+        if self.findings.noting() {
+            self.traffic.note_lines(time, was, &pins.lines, &mut self.findings);
+        }
+        if let Some(exact) = &mut self.exact {
+            exact.sample(time, pins);
+        }
+    }
+
+    /// Every pin change and bus event before `horizon` has been given.
+    #[inline]
+    pub fn advance(&mut self, horizon: Nanos) {
+        self.acks.advance(horizon, &mut self.findings);
+        if let Some(exact) = &mut self.exact {
+            exact.advance(horizon, &mut self.findings);
+        }
+    }
+
+    pub fn event(&mut self, event: Event) {
+        // A pull that moves with a falling SCL comes after it, and with any other edge before it.
+        let before = match event.kind {
+            Kind::Rise | Kind::Ack { .. } => event.time,
+            Kind::Start { .. } => event.earliest + 1,
+            _ => event.earliest,
+        };
+        self.acks.advance(before, &mut self.findings);
+        self.acks.event(&event, &mut self.findings);
+        let held = self.acks.held();
+        if let Kind::Stop { .. } = event.kind
+            && !self.chips().iter().all(Chip::bus_initialised)
+            && self.traffic.ends_hidden_initialisation()
+        {
+            self.each_receiver(Receiver::initialise);
+        }
+        self.advise_before(&event);
+        let change = self.judged.event(&event, held);
+        if let Some(advised) = &mut self.advised {
+            advised.event(&event, held);
+        }
+        if change != Change::None {
+            self.take(&event, change);
+        }
+        // Where the pulls are hidden, only a chip can be holding SDA low outside a transfer.
+        let held = held || (self.acks.pulls_hidden() && !self.traffic.is_open());
+        self.traffic.event(&event, self.acks.slot(), held, &mut self.findings);
+    }
+
+    /// The trace ends, with SCL low if `scl_low`.
+    pub fn finish(&mut self, end: Nanos, scl_low: bool) {
+        self.advance(end.saturating_add(1));
+        self.acks.finish(end, scl_low, &mut self.findings);
+        let chips = &self.advised.as_ref().unwrap_or(&self.judged).chips;
+        self.advisor.clone().finish(chips, &mut self.findings.warnings);
+    }
+
+    #[inline]
+    fn advise_before(&mut self, event: &Event) {
+        let (advisor, findings) = (&mut self.advisor, &mut self.findings);
+        let chips = &self.advised.as_ref().unwrap_or(&self.judged).chips;
+        if let Kind::Start { cut: 1.., .. } | Kind::Stop { cut: 1.. } = event.kind {
+            advisor.cut(chips);
+        }
+        match event.kind {
+            Kind::Start { .. } => {
+                advisor.start(findings.place(event.time), chips, &mut findings.warnings);
+            }
+            Kind::Ack { acknowledged } => {
+                advisor.acknowledge(acknowledged, chips, &mut findings.warnings);
+            }
+            _ => {}
+        }
+    }
+
+    fn take(&mut self, event: &Event, change: Change) {
+        let (time, findings) = (event.time, &mut self.findings);
+        match change {
+            Change::Byte => {
+                let Receiver { chips, effects, .. } = self.advised.as_ref().unwrap_or(&self.judged);
+                self.advisor.byte(findings.place(time), chips, effects, &mut findings.warnings);
+                self.traffic.byte(time, &self.judged.effects, findings);
+                self.acks.open(&self.judged.effects);
+            }
+            Change::Cut { bits, kind } if self.traffic.is_open() => {
+                let by_stop = matches!(event.kind, Kind::Stop { .. });
+                findings.note(time, || Topic::Cut { by_stop, bits, kind });
+            }
+            _ => {}
+        }
+        self.changed(event.earliest);
+    }
+
+    /// Tells the checks that the models may have changed.
+    fn changed(&mut self, time: Nanos) {
+        self.rewritten = true;
+        if !self.asleep {
+            self.acks.set_free(time, self.judged.unknown());
+        }
+        if let Some(exact) = &mut self.exact {
+            exact.update(time, &self.judged.chips);
+        }
+    }
+
+    fn each_receiver(&mut self, action: impl FnMut(&mut Receiver)) {
+        [&mut self.judged].into_iter().chain(&mut self.advised).for_each(action);
+    }
+}

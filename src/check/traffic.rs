@@ -1,0 +1,167 @@
+//! The record of the bus: transfers for the outcome, and notes on them.
+
+use super::receiver::set_of;
+use super::{Findings, Topic};
+use crate::bus::{Event, Kind};
+use crate::model::{ByteKind, Effect};
+use crate::outcome::Transfer;
+use crate::pins::Lines;
+use crate::stimulus::statement::BusLine;
+use crate::time::{MICROSECOND, Nanos};
+
+/// t_w(spike) of PCA85262 table 20.
+const SPIKE: Nanos = 50;
+/// A byte this close to a rising CLK is noted as a race.
+const RACE: Nanos = MICROSECOND;
+
+#[derive(Debug, Default)]
+pub(super) struct Traffic {
+    pub transfers: Vec<Transfer>,
+    /// A START has come and no STOP since, and a byte has come since that START.
+    open: bool,
+    has_bytes: bool,
+    byte_began: Nanos,
+    last_write: Option<Nanos>,
+    last_rise: Option<Nanos>,
+    /// When SCL and SDA last moved.
+    moved: [Option<Nanos>; 2],
+    /// Of the latest SCL pulses, newest lowest: whether SDA was high as each began, and whether a
+    /// chip held SDA as each ended.
+    sda_at_rise: u16,
+    held_at_fall: u16,
+    /// The filtered SDA line.
+    pub sda: bool,
+}
+
+impl Traffic {
+    /// Takes a byte that had these effects.
+    pub fn byte(&mut self, time: Nanos, effects: &[Effect], findings: &mut Findings) {
+        let Some(&effect) = Effect::most_telling(effects) else {
+            return;
+        };
+        self.record(effect.value);
+        let since = self.byte_began;
+        findings.note(time, || Topic::Byte { since, effect });
+        if effect.kind >= ByteKind::Command {
+            self.last_write = Some(time);
+            self.note_race(time, findings);
+        }
+    }
+
+    /// Takes every event. `slot` is what the byte being acknowledged did, and `held` says that a
+    /// chip is pulling SDA low.
+    #[inline]
+    pub fn event(&mut self, event: &Event, slot: &[Effect], held: bool, findings: &mut Findings) {
+        let time = event.time;
+        match event.kind {
+            Kind::Data => self.sda = !self.sda,
+            Kind::Start { repeated, .. } => {
+                (self.sda, self.open, self.has_bytes) = (false, true, false);
+                findings.note(time, || Topic::Start { repeated });
+            }
+            Kind::Stop { .. } => {
+                (self.sda, self.open) = (true, false);
+                findings.note(time, || Topic::Stop);
+            }
+            Kind::Rise => self.rise(),
+            Kind::Ack { acknowledged } => {
+                self.rise();
+                self.acknowledge(acknowledged);
+                if findings.noting() {
+                    note_slot(time, acknowledged, slot, findings);
+                }
+            }
+            Kind::Bit { .. } | Kind::Byte(_) => self.fall(held),
+            Kind::Fall | Kind::AckEnd => {
+                self.fall(held);
+                self.byte_began = time;
+                if event.kind == Kind::AckEnd {
+                    findings.note(time, || Topic::AckEnd);
+                }
+            }
+            Kind::Doubt(_) => {}
+        }
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.open
+    }
+
+    /// Call it just before a STOP. Says whether the STOP ends the sequence of PCA85262 section 7.4
+    /// with its START hidden by a chip that held SDA, and if so records that transfer.
+    pub fn ends_hidden_initialisation(&mut self) -> bool {
+        // Eight bits, the acknowledge and the STOP's own rise; the START's fall is before them all.
+        let hidden = self.held_at_fall >> 9 & 1 != 0 && self.sda_at_rise >> 2 & 0xFF == 0;
+        if hidden && !self.open {
+            self.has_bytes = false;
+            self.record(0);
+            self.acknowledge(self.sda_at_rise & 2 == 0);
+        }
+        hidden
+    }
+
+    /// Forgets the clocks from before power-on.
+    pub fn power_on(&mut self) {
+        self.held_at_fall = 0;
+    }
+
+    /// Notes spikes and races, which only the raw lines show.
+    pub fn note_lines(&mut self, time: Nanos, was: &Lines, now: &Lines, findings: &mut Findings) {
+        let lines = [(BusLine::Scl, was.scl, now.scl), (BusLine::Sda, was.sda, now.sda)];
+        for ((line, was, level), moved) in lines.into_iter().zip(&mut self.moved) {
+            if was != level
+                && let Some(began) = moved.replace(time).filter(|began| time - began <= SPIKE)
+            {
+                findings.note(began, || Topic::Spike { line, level });
+            }
+        }
+        if was.clk == 0 && now.clk != 0 {
+            self.last_rise = Some(time);
+            self.note_race(time, findings);
+        }
+    }
+
+    fn note_race(&self, time: Nanos, findings: &mut Findings) {
+        if let (Some(write), Some(rise)) = (self.last_write, self.last_rise)
+            && write.abs_diff(rise) <= RACE
+        {
+            let offset = write.wrapping_sub(rise) as i64;
+            findings.note(time, || Topic::Race { offset });
+        }
+    }
+
+    fn rise(&mut self) {
+        self.sda_at_rise = self.sda_at_rise << 1 | u16::from(self.sda);
+    }
+
+    fn fall(&mut self, held: bool) {
+        self.held_at_fall = self.held_at_fall << 1 | u16::from(held);
+    }
+
+    fn record(&mut self, byte: u8) {
+        if !std::mem::replace(&mut self.has_bytes, true) {
+            self.transfers.push(Transfer::default());
+        }
+        if let Some(Transfer { bytes, acks }) = self.transfers.last_mut() {
+            let digit = |nibble: u8| char::from(b"0123456789ABCDEF"[usize::from(nibble)]);
+            bytes.extend((!bytes.is_empty()).then_some(' '));
+            bytes.extend([digit(byte >> 4), digit(byte & 15)]);
+            acks.push('N');
+        }
+    }
+
+    fn acknowledge(&mut self, acknowledged: bool) {
+        if let Some(transfer) = self.transfers.last_mut().filter(|_| acknowledged) {
+            transfer.acks.pop();
+            transfer.acks.push('A');
+        }
+    }
+}
+
+fn note_slot(time: Nanos, acknowledged: bool, slot: &[Effect], findings: &mut Findings) {
+    let expected = set_of(slot.iter().map(|effect| effect.ack == Some(true)));
+    findings.note(time, || Topic::Ack { acknowledged, expected });
+    for (chip, &effect) in slot.iter().enumerate() {
+        findings.note(time, || Topic::Taken { chip, effect });
+    }
+}
