@@ -44,7 +44,7 @@ impl Opening {
             (Framing::ControlByte, _) if self.command_as_control_byte => Likeness::Plain,
             (Framing::ControlByte, _) => Likeness::None,
             // With the C bit this would load the pointer twice for nothing.
-            (_, [0x80, first @ 0x81.., 0x80, second, ..]) if other(first) && other(second) => {
+            (_, [0x80, first @ 0x81..=0xFF, 0x80, second, ..]) if other(first) && other(second) => {
                 Likeness::Plain
             }
             (_, [0x00, rest @ ..]) if rest.iter().all(other) && rest.iter().any(sets_mode) => {
