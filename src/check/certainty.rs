@@ -52,7 +52,9 @@ impl Certainty {
         Shown {
             id: chip.id.to_string(),
             part: chip.part,
-            lit: (0..backplanes.unwrap_or(picture.backplanes())).map(text).collect(),
+            lit: (0..backplanes.unwrap_or(picture.backplanes()))
+                .map(text)
+                .collect(),
             frame_hz: frame.hz,
             v_on: frame.v_on(),
             v_off: frame.v_off(),

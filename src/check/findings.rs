@@ -86,7 +86,8 @@ impl Findings {
         });
         // The order must not depend on which check happened to run first.
         let key = (time, &mismatch.chip, &mismatch.rule);
-        let at = (self.mismatches).partition_point(|old| (old.time_ns, &old.chip, &old.rule) <= key);
+        let at =
+            (self.mismatches).partition_point(|old| (old.time_ns, &old.chip, &old.rule) <= key);
         self.mismatches.insert(at, mismatch);
         if self.mismatches.len() > MISMATCHES_LISTED {
             self.mismatches.pop();

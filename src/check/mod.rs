@@ -42,10 +42,17 @@ enum Power {
     /// No sample has come.
     Off,
     /// A foreign trace has shown neither a reset nor traffic since it began.
-    Unsure { began: Nanos },
-    Reset { since: Nanos },
+    Unsure {
+        began: Nanos,
+    },
+    Reset {
+        since: Nanos,
+    },
     /// Checking starts after `until`, from the pins as they then stand.
-    Waking { until: Nanos, pins: Pins },
+    Waking {
+        until: Nanos,
+        pins: Pins,
+    },
     On,
 }
 
@@ -97,8 +104,13 @@ impl Checker {
             self.finish_waking();
         }
         let scoreboard = &mut self.scoreboard;
-        self.decoder.advance(time, &mut |event| scoreboard.event(event));
-        scoreboard.advance(self.decoder.pending_since().map_or(time, |since| since.min(time)));
+        self.decoder
+            .advance(time, &mut |event| scoreboard.event(event));
+        scoreboard.advance(
+            self.decoder
+                .pending_since()
+                .map_or(time, |since| since.min(time)),
+        );
     }
 
     /// The transfer under way, or else the last one.
@@ -132,15 +144,25 @@ impl Checker {
         let scoreboard = &mut self.scoreboard;
         self.decoder.finish(&mut |event| scoreboard.event(event));
         scoreboard.finish(end, !self.lines.scl);
-        let chips = (0..self.board.chips.len()).map(|chip| self.shown(chip)).collect();
-        let Scoreboard { mut findings, traffic, .. } = self.scoreboard;
+        let chips = (0..self.board.chips.len())
+            .map(|chip| self.shown(chip))
+            .collect();
+        let Scoreboard {
+            mut findings,
+            traffic,
+            ..
+        } = self.scoreboard;
         // Without a byte on the bus, outputs that are stuck at V_LCD would match as well as any.
         if findings.compared.acks == 0 && findings.mismatches.is_empty() {
             findings.mismatch(None, nothing_compared(end, traffic.transfers.len()));
         }
         Outcome {
             format: JSON_FORMAT,
-            verdict: if findings.mismatches.is_empty() { Verdict::Pass } else { Verdict::Fail },
+            verdict: if findings.mismatches.is_empty() {
+                Verdict::Pass
+            } else {
+                Verdict::Fail
+            },
             part: self.board.part(),
             level: self.settings.level,
             seed: None,
@@ -187,7 +209,9 @@ impl Checker {
                 scoreboard.reset_models(board, time, time, time);
                 self.power = waking();
             }
-            Power::Unsure { began } if self.lines.scl & !lines.scl | self.lines.sda & !lines.sda => {
+            Power::Unsure { began }
+                if self.lines.scl & !lines.scl | self.lines.sda & !lines.sda =>
+            {
                 // With no reset in sight, only a blank display in a trace from time 0 is taken for one.
                 let blank = pins.drives.iter().all(|drive| drive.bp == u8::MAX);
                 let fresh = began == 0 && blank;
@@ -209,7 +233,8 @@ impl Checker {
     fn finish_waking(&mut self) {
         if let Power::Waking { until, pins } = std::mem::replace(&mut self.power, Power::On) {
             let scoreboard = &mut self.scoreboard;
-            self.decoder.advance(until, &mut |event| scoreboard.event(event));
+            self.decoder
+                .advance(until, &mut |event| scoreboard.event(event));
             scoreboard.wake(until, true, &pins);
         }
     }
@@ -229,7 +254,9 @@ impl Checker {
         if was.sync_low != 0 && was.sync && !self.undefined.sync && lines.clk == 0 {
             for chip in members(was.sync_low).take(1) {
                 let section = Section::Cascade.of(self.board.chips[chip].part);
-                scoreboard.findings.mismatch(Some(chip), sync_line_high(time, section));
+                scoreboard
+                    .findings
+                    .mismatch(Some(chip), sync_line_high(time, section));
             }
         }
     }
@@ -254,17 +281,24 @@ impl Sink for Checker {
         let (lines, undefined) = (&pins.lines, &pins.undefined_lines);
         self.catch_up(time);
         if lines.reset || !matches!(self.power, Power::On) {
-            self.scoreboard.acks.sample(time, lines.sda_low, undefined.sda_low);
+            self.scoreboard
+                .acks
+                .sample(time, lines.sda_low, undefined.sda_low);
             self.follow_power(time, pins);
-        } else if (lines.sda_low, undefined.sda_low) != (self.lines.sda_low, self.undefined.sda_low) {
-            self.scoreboard.acks.sample(time, lines.sda_low, undefined.sda_low);
+        } else if (lines.sda_low, undefined.sda_low) != (self.lines.sda_low, self.undefined.sda_low)
+        {
+            self.scoreboard
+                .acks
+                .sample(time, lines.sda_low, undefined.sda_low);
         }
         let is_x = |mask: &Lines| mask.scl | mask.sda;
         if is_x(undefined) && !is_x(&self.undefined) && matches!(self.power, Power::On) {
             self.undefined_bus(time);
         }
         let scoreboard = &mut self.scoreboard;
-        (self.decoder).sample(time, lines.scl, lines.sda, &mut |event| scoreboard.event(event));
+        (self.decoder).sample(time, lines.scl, lines.sda, &mut |event| {
+            scoreboard.event(event)
+        });
         scoreboard.sample(time, &self.lines, pins);
         self.glass.sample(time, pins);
         if lines.clk != self.lines.clk {

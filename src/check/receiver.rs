@@ -18,7 +18,10 @@ pub(super) enum Change {
     /// They took a byte; see [`Receiver::effects`].
     Byte,
     /// A START or STOP came after `bits` bits of a byte.
-    Cut { bits: u8, kind: ByteKind },
+    Cut {
+        bits: u8,
+        kind: ByteKind,
+    },
     /// Some may know less than before.
     Doubt,
 }
@@ -132,12 +135,21 @@ impl Receiver {
     }
 
     fn condition(&mut self, event: &Event, cut: u8, in_doubt: bool, held: bool) -> Change {
-        let bits = if std::mem::take(&mut self.in_slot) { BYTE } else { cut };
+        let bits = if std::mem::take(&mut self.in_slot) {
+            BYTE
+        } else {
+            cut
+        };
         let mut kind = ByteKind::Ignored;
         for chip in &mut self.chips {
             kind = kind.max(chip.cut(bits));
             let has_reset = chip.part.spec().power_on_reset;
-            let early = event.earliest < if has_reset { self.reset_over } else { self.awake };
+            let early = event.earliest
+                < if has_reset {
+                    self.reset_over
+                } else {
+                    self.awake
+                };
             // A chip that powers on pulling SDA makes a START, and what it then does is anyone's guess.
             let own_doing = held && !chip.bus_initialised();
             match event.kind {

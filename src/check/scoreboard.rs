@@ -32,7 +32,11 @@ pub(super) struct Scoreboard {
 impl Scoreboard {
     pub fn new(board: &Board, settings: Settings) -> Self {
         let exact = settings.level == Level::Exact;
-        let strictness = if exact { Strictness::Choices } else { Strictness::Datasheet };
+        let strictness = if exact {
+            Strictness::Choices
+        } else {
+            Strictness::Datasheet
+        };
         Self {
             findings: Findings::new(board, settings.notes),
             traffic: Traffic::default(),
@@ -60,7 +64,8 @@ impl Scoreboard {
             exact.sleep(time, findings);
         }
         let chips = &self.advised.as_ref().unwrap_or(&self.judged).chips;
-        self.advisor.power_on(findings.place(time), chips, &mut findings.warnings);
+        self.advisor
+            .power_on(findings.place(time), chips, &mut findings.warnings);
         findings.note(time, || Topic::Reset);
         self.asleep = true;
     }
@@ -101,7 +106,8 @@ impl Scoreboard {
     #[inline]
     pub fn sample(&mut self, time: Nanos, was: &Lines, pins: &Pins) {
         if self.findings.noting() {
-            self.traffic.note_lines(time, was, &pins.lines, &mut self.findings);
+            self.traffic
+                .note_lines(time, was, &pins.lines, &mut self.findings);
         }
         if let Some(exact) = &mut self.exact {
             exact.sample(time, pins);
@@ -143,7 +149,8 @@ impl Scoreboard {
         }
         // Where the pulls are hidden, only a chip can be holding SDA low outside a transfer.
         let held = held || (self.acks.pulls_hidden() && !self.traffic.is_open());
-        self.traffic.event(&event, self.acks.slot(), held, &mut self.findings);
+        self.traffic
+            .event(&event, self.acks.slot(), held, &mut self.findings);
     }
 
     /// The trace ends, with SCL low if `scl_low`.
@@ -151,7 +158,9 @@ impl Scoreboard {
         self.advance(end.saturating_add(1));
         self.acks.finish(end, scl_low, &mut self.findings);
         let chips = &self.advised.as_ref().unwrap_or(&self.judged).chips;
-        self.advisor.clone().finish(chips, &mut self.findings.warnings);
+        self.advisor
+            .clone()
+            .finish(chips, &mut self.findings.warnings);
     }
 
     #[inline]
@@ -177,13 +186,18 @@ impl Scoreboard {
         match change {
             Change::Byte => {
                 let Receiver { chips, effects, .. } = self.advised.as_ref().unwrap_or(&self.judged);
-                self.advisor.byte(findings.place(time), chips, effects, &mut findings.warnings);
+                self.advisor
+                    .byte(findings.place(time), chips, effects, &mut findings.warnings);
                 self.traffic.byte(time, &self.judged.effects, findings);
                 self.acks.open(&self.judged.effects);
             }
             Change::Cut { bits, kind } if self.traffic.is_open() => {
                 let by_stop = matches!(event.kind, Kind::Stop { .. });
-                findings.note(time, || Topic::Cut { by_stop, bits, kind });
+                findings.note(time, || Topic::Cut {
+                    by_stop,
+                    bits,
+                    kind,
+                });
             }
             _ => {}
         }
@@ -202,6 +216,9 @@ impl Scoreboard {
     }
 
     fn each_receiver(&mut self, action: impl FnMut(&mut Receiver)) {
-        [&mut self.judged].into_iter().chain(&mut self.advised).for_each(action);
+        [&mut self.judged]
+            .into_iter()
+            .chain(&mut self.advised)
+            .for_each(action);
     }
 }

@@ -107,7 +107,10 @@ impl Traffic {
 
     /// Notes spikes and races, which only the raw lines show.
     pub fn note_lines(&mut self, time: Nanos, was: &Lines, now: &Lines, findings: &mut Findings) {
-        let lines = [(BusLine::Scl, was.scl, now.scl), (BusLine::Sda, was.sda, now.sda)];
+        let lines = [
+            (BusLine::Scl, was.scl, now.scl),
+            (BusLine::Sda, was.sda, now.sda),
+        ];
         for ((line, was, level), moved) in lines.into_iter().zip(&mut self.moved) {
             if was != level
                 && let Some(began) = moved.replace(time).filter(|began| time - began <= SPIKE)
@@ -160,7 +163,10 @@ impl Traffic {
 
 fn note_slot(time: Nanos, acknowledged: bool, slot: &[Effect], findings: &mut Findings) {
     let expected = set_of(slot.iter().map(|effect| effect.ack == Some(true)));
-    findings.note(time, || Topic::Ack { acknowledged, expected });
+    findings.note(time, || Topic::Ack {
+        acknowledged,
+        expected,
+    });
     for (chip, &effect) in slot.iter().enumerate() {
         findings.note(time, || Topic::Taken { chip, effect });
     }

@@ -96,7 +96,11 @@ impl ErrorType for ModelBoard {
 }
 
 impl I2c for ModelBoard {
-    fn transaction(&mut self, address: u8, operations: &mut [Operation<'_>]) -> Result<(), BusError> {
+    fn transaction(
+        &mut self,
+        address: u8,
+        operations: &mut [Operation<'_>],
+    ) -> Result<(), BusError> {
         transaction(&mut *self.state(), address, operations)
     }
 }
@@ -123,11 +127,19 @@ impl State {
         self.now.time = self.now.time.saturating_add(span);
         let master = self.chips[0].picture().registers;
         let gated = master.frequency.is_some() && master.enabled() == Some(false);
-        let hz = if gated { 0.0 } else { self.board.clock_hz(master.frequency) };
+        let hz = if gated {
+            0.0
+        } else {
+            self.board.clock_hz(master.frequency)
+        };
         let frames = span as f64 * hz / (CLOCKS_PER_FRAME * SECOND) as f64;
         for (chip, count) in self.chips.iter().zip(&mut self.blink_frames) {
             let blink = chip.picture().registers.blink.unwrap_or_default();
-            *count = if blink.rate == 0 { 0.0 } else { *count + frames };
+            *count = if blink.rate == 0 {
+                0.0
+            } else {
+                *count + frames
+            };
         }
     }
 
@@ -140,7 +152,8 @@ impl State {
 
 impl ByteBus for State {
     fn start(&mut self) -> Result<()> {
-        self.advisor.start(self.now, &self.chips, &mut self.warnings);
+        self.advisor
+            .start(self.now, &self.chips, &mut self.warnings);
         self.chips.iter_mut().for_each(Chip::start);
         Ok(())
     }

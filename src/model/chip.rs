@@ -82,7 +82,9 @@ impl Effect {
     /// Of what one byte did to each chip, the effect that tells most.
     pub fn most_telling(effects: &[Self]) -> Option<&Self> {
         let stored = |effect: &Self| effect.store.map(|store| store.stored);
-        effects.iter().max_by_key(|effect| (effect.kind, stored(effect)))
+        effects
+            .iter()
+            .max_by_key(|effect| (effect.kind, stored(effect)))
     }
 }
 

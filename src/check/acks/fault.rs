@@ -24,7 +24,10 @@ impl Fault {
             Some(effect) if effect.kind > ByteKind::Unknown => {
                 format!("byte {:02X}h ({effect})", effect.value)
             }
-            Some(effect) => format!("byte {:02X}h of a transfer that is not for it", effect.value),
+            Some(effect) => format!(
+                "byte {:02X}h of a transfer that is not for it",
+                effect.value
+            ),
             None => "power-on".to_owned(),
         };
         let (low, released) = ("low", "released");
@@ -48,7 +51,10 @@ impl Fault {
                 "low 100 ns before SCL rises",
                 "low later",
                 Section::Timing,
-                format!("the acknowledge of {byte} comes only {} before SCL rises", Readable(setup)),
+                format!(
+                    "the acknowledge of {byte} comes only {} before SCL rises",
+                    Readable(setup)
+                ),
             ),
             Self::SclHigh { pulls } => (
                 "ack-while-scl-high",

@@ -125,8 +125,15 @@ impl Acks {
     /// Opens the slot of a byte that had these effects.
     pub fn open(&mut self, effects: &[Effect]) {
         effects.clone_into(&mut self.effects);
-        if let Some(address) = effects.iter().find(|effect| effect.kind == ByteKind::Address) {
-            self.named = set_of(self.chips.iter().map(|chip| chip.id.address == address.value >> 1));
+        if let Some(address) = effects
+            .iter()
+            .find(|effect| effect.kind == ByteKind::Address)
+        {
+            self.named = set_of(
+                self.chips
+                    .iter()
+                    .map(|chip| chip.id.address == address.value >> 1),
+            );
         }
         (self.phase, self.failed) = (Phase::Low, 0);
     }
@@ -144,7 +151,9 @@ impl Acks {
     pub fn event(&mut self, event: &Event, findings: &mut Findings) {
         match event.kind {
             Kind::Doubt(doubt) => self.hurried |= doubt.parameter == Parameter::Low,
-            Kind::Rise if self.releasing != 0 && !self.hurried => self.released(event.time, findings),
+            Kind::Rise if self.releasing != 0 && !self.hurried => {
+                self.released(event.time, findings)
+            }
             Kind::Ack { acknowledged } if self.phase == Phase::Low => {
                 self.phase = Phase::High;
                 if self.pulls_hidden {
@@ -171,7 +180,11 @@ impl Acks {
         self.advance(Nanos::MAX, findings);
         let due = self.releasing_since + Parameter::Low.minimum();
         // With SCL high, only a chip that holds the line itself is in anyone's way.
-        self.releasing &= if scl_low { ChipSet::MAX } else { self.connected };
+        self.releasing &= if scl_low {
+            ChipSet::MAX
+        } else {
+            self.connected
+        };
         if end >= due {
             self.releasing &= self.pull.low | self.pull.undefined;
             self.released(due, findings);
@@ -183,7 +196,8 @@ impl Acks {
         let time = pull.time;
         for chip in members((before.low ^ pull.low) | (before.undefined ^ pull.undefined)) {
             self.moved[chip] = time;
-            let [pulls, undefined, free] = [pull.low, pull.undefined, self.free].map(|set| set >> chip & 1 != 0);
+            let [pulls, undefined, free] =
+                [pull.low, pull.undefined, self.free].map(|set| set >> chip & 1 != 0);
             let owed = self.slot().get(chip).map(|effect| effect.ack);
             let fault = match (self.phase, pulls) {
                 _ if free => continue,
@@ -200,7 +214,10 @@ impl Acks {
     /// SCL rises in the slot.
     fn compare(&mut self, time: Nanos, findings: &mut Findings) {
         for chip in 0..self.effects.len() {
-            let Some(owed) = self.effects[chip].ack.filter(|_| self.free >> chip & 1 == 0) else {
+            let Some(owed) = self.effects[chip]
+                .ack
+                .filter(|_| self.free >> chip & 1 == 0)
+            else {
                 continue;
             };
             findings.compared.acks += 1;
@@ -265,4 +282,3 @@ impl Acks {
         }
     }
 }
-

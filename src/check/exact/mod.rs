@@ -77,10 +77,18 @@ impl Exact {
 
     /// Starts checking from `time`, with the pins as they stand. `fresh` says that the board has
     /// just powered on.
-    pub fn wake(&mut self, time: Nanos, chips: &[Chip], fresh: bool, pins: &Pins, findings: &mut Findings) {
+    pub fn wake(
+        &mut self,
+        time: Nanos,
+        chips: &[Chip],
+        fresh: bool,
+        pins: &Pins,
+        findings: &mut Findings,
+    ) {
         let track = |(index, chip): (usize, &Chip)| {
             // CLK may have risen while the chip was waking.
-            let reset = fresh && chip.part.spec().power_on_reset && pins.lines.clk >> index & 1 == 0;
+            let reset =
+                fresh && chip.part.spec().power_on_reset && pins.lines.clk >> index & 1 == 0;
             Tracker::new(index, chip, reset, Sight::of(index, time, pins), findings)
         };
         self.trackers = chips.iter().enumerate().map(track).collect();
@@ -133,7 +141,11 @@ impl Exact {
         if lines.sync != was.sync && !undefined.sync {
             self.sync_edge(time, &lines);
         }
-        let sync_upset = if undefined.sync == was_undefined.sync { 0 } else { all };
+        let sync_upset = if undefined.sync == was_undefined.sync {
+            0
+        } else {
+            all
+        };
         for chip in members((undefined.clk ^ was_undefined.clk) & all | sync_upset) {
             self.trackers[chip].cause(time, Edge::Upset);
         }

@@ -12,7 +12,10 @@ pub(super) enum Edge {
     ClkFall,
     /// SYNC falls. `noise` means that no chip pulled it, and `faint` that it was low, or high
     /// before, for less than table 20 asks, so that a chip may miss it.
-    Sync { noise: bool, faint: bool },
+    Sync {
+        noise: bool,
+        faint: bool,
+    },
     /// The bus has made the next picture.
     Write,
     /// CLK or SYNC did something that cannot be followed.
@@ -32,9 +35,8 @@ impl Cause {
         let races = match (self.edge, later.edge) {
             (Edge::Write, Edge::Write) => false,
             (Edge::Write, _) | (_, Edge::Write) => true,
-            (Edge::ClkRise, Edge::Sync { noise, .. }) | (Edge::Sync { noise, .. }, Edge::ClkRise) => {
-                noise
-            }
+            (Edge::ClkRise, Edge::Sync { noise, .. })
+            | (Edge::Sync { noise, .. }, Edge::ClkRise) => noise,
             _ => false,
         };
         races && later.time - self.time <= RACE

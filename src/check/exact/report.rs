@@ -18,10 +18,15 @@ pub(super) fn wrong_level(
     let wrong_in = |state: &Timing| {
         let differences = (state.levels(picture)).differences(&sight.drive, &sight.undefined);
         let outputs = Output::all(picture.columns);
-        let wrong: Vec<_> = outputs.filter(|output| output.tap(&differences) != 0).collect();
+        let wrong: Vec<_> = outputs
+            .filter(|output| output.tap(&differences) != 0)
+            .collect();
         (wrong, *state)
     };
-    let closest = states.iter().map(wrong_in).min_by_key(|(wrong, _)| wrong.len());
+    let closest = states
+        .iter()
+        .map(wrong_in)
+        .min_by_key(|(wrong, _)| wrong.len());
     let (wrong, state) = closest.expect("a chip is always in some state");
     let (output, levels) = (wrong[0], state.levels(picture));
     let (signal, expected) = (output.name(), output.level(&levels.drive));
@@ -66,8 +71,14 @@ pub(super) fn wrong_pull(part: Part, state: &Timing, pull: Option<bool>) -> Mism
         None => "x",
     };
     let (rule, message) = match pull {
-        Some(true) => ("sync-unexpected", "the chip pulls SYNC outside the high phase of its SYNC clock"),
-        Some(false) => ("sync-missing", "the chip does not pull SYNC at the onset of its last backplane, until CLK falls"),
+        Some(true) => (
+            "sync-unexpected",
+            "the chip pulls SYNC outside the high phase of its SYNC clock",
+        ),
+        Some(false) => (
+            "sync-missing",
+            "the chip does not pull SYNC at the onset of its last backplane, until CLK falls",
+        ),
         None => ("undefined-output", "the chip's pull on SYNC is x or z"),
     };
     Mismatch {
@@ -107,7 +118,9 @@ enum Output {
 impl Output {
     /// Those first whose fault would explain the others'.
     fn all(columns: usize) -> impl Iterator<Item = Self> {
-        let outputs = (0..ROWS).map(Self::Backplane).chain((0..columns).map(Self::Segment));
+        let outputs = (0..ROWS)
+            .map(Self::Backplane)
+            .chain((0..columns).map(Self::Segment));
         [Self::HalfBias].into_iter().chain(outputs)
     }
 

@@ -51,7 +51,13 @@ pub(super) struct Tracker {
 
 impl Tracker {
     /// A chip that is awake from this sight on, and has been through a reset if `reset`.
-    pub fn new(index: usize, chip: &Chip, reset: bool, sight: Sight, findings: &mut Findings) -> Self {
+    pub fn new(
+        index: usize,
+        chip: &Chip,
+        reset: bool,
+        sight: Sight,
+        findings: &mut Findings,
+    ) -> Self {
         let due = sight.time.saturating_add(SETTLE);
         let mut tracker = Self {
             chip: index,
@@ -83,7 +89,11 @@ impl Tracker {
             return;
         }
         // Bus events come late.
-        let later = self.causes.iter().rev().take_while(|cause| cause.time > time);
+        let later = self
+            .causes
+            .iter()
+            .rev()
+            .take_while(|cause| cause.time > time);
         let at = self.causes.len() - later.count();
         self.causes.insert(at, Cause { time, edge });
     }
@@ -142,7 +152,10 @@ impl Tracker {
     /// How many causes follow closely on each other, and the time of the last.
     fn race(&self) -> (usize, Nanos) {
         let (mut count, mut last) = (1, self.causes[0].time);
-        while let Some(next) = self.causes.get(count).filter(|next| next.time - last <= RACE)
+        while let Some(next) = self
+            .causes
+            .get(count)
+            .filter(|next| next.time - last <= RACE)
             && count <= Race::LONGEST
         {
             (count, last) = (count + 1, next.time);
@@ -163,7 +176,8 @@ impl Tracker {
                 Edge::ClkFall => {}
             }
         }
-        let (clock, pulling, was_sure) = (self.clock, self.states[0].pulling, self.states.len() == 1);
+        let (clock, pulling, was_sure) =
+            (self.clock, self.states[0].pulling, self.states.len() == 1);
         let mode_set = self.pictures[0].registers.mode_set;
         if rises > 0 && clock == Some(LAST_CLOCK) {
             self.end_frame(first, findings);
@@ -185,7 +199,10 @@ impl Tracker {
             self.pull_due = last.saturating_add(SETTLE);
         }
         let new_mode = self.pictures[0].registers.mode_set != mode_set;
-        let may_move = new_mode || upset || syncs > 0 || (rises > 0 && (in_doubt || state.begins_phase(&self.pictures[0])));
+        let may_move = new_mode
+            || upset
+            || syncs > 0
+            || (rises > 0 && (in_doubt || state.begins_phase(&self.pictures[0])));
         let moved = may_move && self.expect(first, findings);
         if moved || new_mode || (may_move && (in_doubt || jumped)) {
             self.levels_due = last.saturating_add(SETTLE);
@@ -193,10 +210,19 @@ impl Tracker {
         self.follow_clock(first, findings);
         if jumped && self.clock.is_some() {
             let (chip, mode) = (self.chip, self.pictures[0].registers.mode());
-            findings.note(last, || Topic::SyncJump { chip, from: clock, mode });
+            findings.note(last, || Topic::SyncJump {
+                chip,
+                from: clock,
+                mode,
+            });
         }
         self.frame = match self.clock {
-            now if upset || now != clock.map(|clock| ((u64::from(clock) + rises) % CLOCKS_PER_FRAME) as u8) => FrameSoFar::Broken,
+            now if upset
+                || now
+                    != clock.map(|clock| ((u64::from(clock) + rises) % CLOCKS_PER_FRAME) as u8) =>
+            {
+                FrameSoFar::Broken
+            }
             Some(0) if rises > 0 && writes == 0 => FrameSoFar::Steady,
             Some(0) if rises > 0 => FrameSoFar::Rewritten,
             _ if writes > 0 => self.frame.max(FrameSoFar::Rewritten),
@@ -208,7 +234,12 @@ impl Tracker {
     #[inline]
     fn step(&mut self, count: usize, writes: usize) {
         if let (1, [state]) = (count, &mut self.states[..]) {
-            act(state, self.causes[0].edge, &self.pictures[writes], &mut self.spare);
+            act(
+                state,
+                self.causes[0].edge,
+                &self.pictures[writes],
+                &mut self.spare,
+            );
             while let Some(fork) = self.spare.pop() {
                 add(&mut self.states, fork);
             }
@@ -311,7 +342,9 @@ impl Tracker {
 
     #[inline]
     fn levels_fit(&mut self, time: Nanos, findings: &mut Findings) -> bool {
-        let Sight { drive, undefined, .. } = self.sight;
+        let Sight {
+            drive, undefined, ..
+        } = self.sight;
         let fit = |levels: &Levels| levels.differences(&drive, &undefined) == Drive::default();
         if self.states.len() == 1 {
             return fit(&self.expected);
@@ -322,14 +355,23 @@ impl Tracker {
 
     fn judge_pull(&mut self, time: Nanos, findings: &mut Findings) {
         let pull = self.sight.pull;
-        if !self.keep(time, |state| state.pulling.is_none() || state.pulling == pull, findings) {
+        if !self.keep(
+            time,
+            |state| state.pulling.is_none() || state.pulling == pull,
+            findings,
+        ) {
             let mismatch = report::wrong_pull(self.part, &self.states[0], pull);
             self.fail(time, mismatch, findings);
         }
     }
 
     /// Drops the states that do not fit, unless none does. Returns whether any does.
-    fn keep(&mut self, time: Nanos, fits: impl Fn(&Timing) -> bool, findings: &mut Findings) -> bool {
+    fn keep(
+        &mut self,
+        time: Nanos,
+        fits: impl Fn(&Timing) -> bool,
+        findings: &mut Findings,
+    ) -> bool {
         let (any, before) = (self.states.iter().any(&fits), self.states.len());
         if any && before > 1 {
             self.states.retain(fits);

@@ -56,7 +56,11 @@ impl Opening {
     }
 
     pub fn message(&self, part: Part) -> String {
-        let bytes: Vec<_> = self.bytes.iter().map(|byte| format!("{byte:02X}")).collect();
+        let bytes: Vec<_> = self
+            .bytes
+            .iter()
+            .map(|byte| format!("{byte:02X}"))
+            .collect();
         let (cause, remedy) = match part.spec().framing {
             Framing::ContinuationBit => (
                 "has control bytes, as for a PCA85233",

@@ -71,7 +71,13 @@ impl Advisor {
     }
 
     /// Call it after the chips have taken a byte, with what it did to each.
-    pub fn byte(&mut self, place: Place, chips: &[Chip], effects: &[Effect], warnings: &mut Warnings) {
+    pub fn byte(
+        &mut self,
+        place: Place,
+        chips: &[Chip],
+        effects: &[Effect],
+        warnings: &mut Warnings,
+    ) {
         let Some(telling) = Effect::most_telling(effects) else {
             return;
         };
@@ -206,7 +212,11 @@ impl Advisor {
         if lost
             && takers().all(|(_, chip, store)| store.is_placed(chip.part))
             && let Some((watch, chip, store)) = takers().next()
-            && let Some(counter) = if stored == 0 { store.counter } else { chip.counter() }
+            && let Some(counter) = if stored == 0 {
+                store.counter
+            } else {
+                chip.counter()
+            }
         {
             watch.data_lost(place, chip, counter, warnings);
         }

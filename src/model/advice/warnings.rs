@@ -32,7 +32,8 @@ impl Warnings {
 
     /// In order of time.
     pub fn into_list(mut self) -> Vec<Warning> {
-        self.0.sort_by(|one, other| (one.time_ns, &one.code).cmp(&(other.time_ns, &other.code)));
+        self.0
+            .sort_by(|one, other| (one.time_ns, &one.code).cmp(&(other.time_ns, &other.code)));
         self.0
     }
 }

@@ -168,7 +168,8 @@ impl Watch {
     pub fn look(&mut self, chip: &Chip, warnings: &mut Warnings) {
         let enabled = chip.picture().registers.enabled();
         self.shows_uninitialised = self.shows_uninitialised
-            || (enabled == Some(true) && self.lacks_commands(self.configured, chip, false, warnings));
+            || (enabled == Some(true)
+                && self.lacks_commands(self.configured, chip, false, warnings));
         let mut unwritten = self.unwritten(chip).filter(|_| enabled == Some(true));
         let first = unwritten.next();
         if let Some((row, column)) = first.filter(|_| !self.shows_unwritten) {
