@@ -8,7 +8,7 @@ mod time;
 mod warning;
 
 pub use error::Error;
-pub use hal::BusError;
+pub use hal::{BusError, ModelBoard};
 pub use part::Part;
 pub use warning::Warning;
 
