@@ -193,6 +193,9 @@ impl Table {
     ) -> Result<(), String> {
         let columns = &self.columns;
         let traffic = self.buses.named(name);
+        if kind.is_empty() {
+            return Err("the row has no type, so it is no part of the table; delete it".into());
+        }
         if !["start", "stop", "address", "data"].contains(&kind) {
             return Err(format!(
                 "the row's type is `{kind:.40}`, not start, address, data or stop"
@@ -222,7 +225,8 @@ impl Table {
                     .extend((duration > 0).then_some(duration));
             }
             _ => {
-                let data = byte(cell(columns.data), "data")?;
+                let column = columns.data.ok_or("the table has no column `data`")?;
+                let data = byte(cell(Some(column)), "data")?;
                 traffic.data(
                     line,
                     time + duration,

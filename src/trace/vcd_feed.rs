@@ -204,8 +204,11 @@ impl Feed {
                     self.begun |= has_values && time > now;
                     return Ok(None);
                 }
-                b'0' | b'1' | b'x' | b'z' | b'u' | b'w' | b'l' | b'h' | b'-' => has_values = true,
-                b'b' | b'r' | b's' => (has_values, wants_id) = (true, true),
+                letter if is_level(letter) => has_values = true,
+                b'b' if word[1..].iter().copied().all(is_level) => {
+                    (has_values, wants_id) = (true, true);
+                }
+                b'r' | b's' => (has_values, wants_id) = (true, true),
                 _ => {
                     let keyword = String::from_utf8_lossy(word).into_owned();
                     self.piece.truncate(start);
@@ -240,6 +243,13 @@ impl Feed {
         }
         Ok(Some((now, truncated)))
     }
+}
+
+fn is_level(letter: u8) -> bool {
+    matches!(
+        letter.to_ascii_lowercase(),
+        b'0' | b'1' | b'x' | b'z' | b'u' | b'w' | b'l' | b'h' | b'-'
+    )
 }
 
 fn time_stamp(word: &[u8], now: u64) -> Result<u64> {

@@ -1,7 +1,7 @@
 //! One chip in a trace: where its ports are, and what they read.
 
 use crate::board::ChipId;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::part::{BASE_ADDRESS, Part};
 use crate::pins::Drive;
 use crate::portmap::{Binding, Port, PortMap};
@@ -66,7 +66,6 @@ impl Instance {
             _ => !present(port),
         };
         let missing: Vec<Port> = REQUIRED.into_iter().filter(lacking).collect();
-        let error = map.missing(&missing, &nets.catalog, scope);
         let mut probe = |port: Port| nets.probe(binding(port)?, *port.widths(part).start());
         let mut build = || {
             Some(Self {
@@ -90,7 +89,13 @@ impl Instance {
                 half_bias: probe(Port::HalfBias),
             })
         };
-        build().filter(|_| missing.is_empty()).ok_or(error)
+        let built = build().filter(|_| missing.is_empty());
+        built.ok_or_else(|| match map.missing(&missing, &nets.catalog, scope) {
+            error if error.names_a_file() => error,
+            error => Error::new(format!(
+                "{error}\n[ports] goes in a TOML file, given with --map"
+            )),
+        })
     }
 
     /// The scope, for a message.

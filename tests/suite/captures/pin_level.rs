@@ -107,7 +107,8 @@ fn the_lines_are_found(#[case] from: &str, #[case] to: &str, #[case] options: &[
 #[case::swapped("", "", &["--scl", "SDA", "--sda", "SCL"], "holds no I2C byte")]
 #[case::backwards("#60 ", "#20 ", &[], "capture:9: time runs backwards, from #30 to #20")]
 #[case::fractional("#60 ", "#60.5 ", &[], "capture:9: time stamp #60.5 is fractional")]
-#[case::bad_vector("#60 0!", "#60 bq1 !", &[], "capture:9: the trace is damaged")]
+#[case::bad_vector("#60 0!", "#60 bq1 !", &[], "capture:9: `bq1` is not a VCD value change")]
+#[case::real_for_a_bit("#60 0!", "#60 r1.5 !", &[], "capture:9: the trace is damaged")]
 #[case::no_timescale("$timescale 100 ns $end", "", &[], "does not give the unit of time")]
 #[case::wrong_timescale("100 ns", "100 s", &[], "check its timescale")]
 fn a_bad_capture_is_refused(
