@@ -38,6 +38,19 @@ pub(crate) enum Kind {
     Doubt(Doubt),
 }
 
+impl Kind {
+    /// A design may act on a byte anywhere from the clock of its last bit to the end of its
+    /// acknowledge slot, and after a doubt at any time. `true` opens such a span, `false` ends it.
+    #[inline]
+    pub fn byte_in_flight(self) -> Option<bool> {
+        match self {
+            Self::Bit { index: 6, .. } | Self::Doubt(_) => Some(true),
+            Self::AckEnd | Self::Start { .. } | Self::Stop { .. } => Some(false),
+            _ => None,
+        }
+    }
+}
+
 /// A time on the bus so short that the datasheets no longer say how it is read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Doubt {

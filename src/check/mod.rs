@@ -1,9 +1,13 @@
 //! The checker: holds a trace of pins to the golden model.
 
 mod acks;
+mod bus_timing;
 mod certainty;
+mod clock;
+mod datasheet;
 mod exact;
 mod findings;
+mod monitors;
 mod note;
 mod receiver;
 mod scoreboard;

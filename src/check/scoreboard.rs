@@ -2,6 +2,7 @@
 
 use super::acks::Acks;
 use super::exact::Exact;
+use super::monitors::Monitors;
 use super::receiver::{Change, Receiver};
 use super::traffic::Traffic;
 use super::{Findings, Settings, Topic};
@@ -18,6 +19,7 @@ pub(super) struct Scoreboard {
     pub traffic: Traffic,
     pub acks: Acks,
     exact: Option<Exact>,
+    monitors: Monitors,
     /// What the chips hold may have changed since this was last cleared.
     pub rewritten: bool,
     /// The models that the pins are held to.
@@ -42,6 +44,7 @@ impl Scoreboard {
             traffic: Traffic::default(),
             acks: Acks::new(board),
             exact: exact.then(Exact::new),
+            monitors: Monitors::new(board, settings),
             rewritten: true,
             judged: Receiver::new(board, strictness),
             advised: (!exact).then(|| Receiver::new(board, Strictness::Choices)),
@@ -60,6 +63,7 @@ impl Scoreboard {
         self.acks.advance(time, findings);
         self.acks.power_on();
         self.traffic.power_on();
+        self.monitors.set_awake(time, false);
         if let Some(exact) = &mut self.exact {
             exact.sleep(time, findings);
         }
@@ -82,6 +86,7 @@ impl Scoreboard {
             exact.wake(time, &self.judged.chips, fresh, pins, &mut self.findings);
         }
         self.asleep = false;
+        self.monitors.set_awake(time, true);
         self.acks.advance(time, &mut self.findings);
         self.acks.set_free(time, self.judged.unknown());
     }
@@ -112,12 +117,14 @@ impl Scoreboard {
         if let Some(exact) = &mut self.exact {
             exact.sample(time, pins);
         }
+        self.monitors.sample(time, pins, &mut self.findings);
     }
 
     /// Every pin change and bus event before `horizon` has been given.
     #[inline]
     pub fn advance(&mut self, horizon: Nanos) {
         self.acks.advance(horizon, &mut self.findings);
+        self.monitors.advance(horizon, &mut self.findings);
         if let Some(exact) = &mut self.exact {
             exact.advance(horizon, &mut self.findings);
         }
@@ -132,6 +139,7 @@ impl Scoreboard {
         };
         self.acks.advance(before, &mut self.findings);
         self.acks.event(&event, &mut self.findings);
+        self.monitors.event(&event, &mut self.findings);
         let held = self.acks.held();
         if let Kind::Stop { .. } = event.kind
             && !self.chips().iter().all(Chip::bus_initialised)
@@ -157,6 +165,7 @@ impl Scoreboard {
     pub fn finish(&mut self, end: Nanos, scl_low: bool) {
         self.advance(end.saturating_add(1));
         self.acks.finish(end, scl_low, &mut self.findings);
+        self.monitors.finish(end, &mut self.findings);
         let chips = &self.advised.as_ref().unwrap_or(&self.judged).chips;
         self.advisor
             .clone()
@@ -190,6 +199,7 @@ impl Scoreboard {
                     .byte(findings.place(time), chips, effects, &mut findings.warnings);
                 self.traffic.byte(time, &self.judged.effects, findings);
                 self.acks.open(&self.judged.effects);
+                self.monitors.byte(&self.judged.effects);
             }
             Change::Cut { bits, kind } if self.traffic.is_open() => {
                 let by_stop = matches!(event.kind, Kind::Stop { .. });
@@ -207,6 +217,7 @@ impl Scoreboard {
     /// Tells the checks that the models may have changed.
     fn changed(&mut self, time: Nanos) {
         self.rewritten = true;
+        self.monitors.update(time, &self.judged.chips);
         if !self.asleep {
             self.acks.set_free(time, self.judged.unknown());
         }

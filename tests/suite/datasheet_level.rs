@@ -1,1 +1,76 @@
-//! datasheet_level
+//! Level `datasheet` passes what the datasheets allow: our RTL, and a design that differs from it
+//! wherever it may.
+
+use std::fs;
+use std::path::Path;
+
+use rstest::rstest;
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::support::{json, lcd_cosim};
+
+const SEG32: &str = "examples/seg32/dut.toml";
+
+fn results(arguments: &[&str]) -> Value {
+    let out = TempDir::new().unwrap();
+    let mut command = lcd_cosim();
+    command
+        .args(arguments)
+        .args(["--json", "--out"])
+        .arg(out.path());
+    command.env(
+        "LCD_COSIM_CACHE",
+        Path::new(env!("CARGO_TARGET_TMPDIR")).join("duts"),
+    );
+    json(&command.output().unwrap())
+}
+
+/// Every directed scenario, and some random tests.
+fn assert_regression_passes(seeds: &str, design: [&str; 2]) {
+    let options = [
+        "regress",
+        "--level",
+        "datasheet",
+        "--no-shrink",
+        "--seeds",
+        seeds,
+    ];
+    let results = results(&[&options[..], &design].concat());
+    assert_eq!(results["verdict"], "pass", "{:#}", results["failures"]);
+    let part = &results["parts"][0];
+    assert!(part["directed"].as_object().unwrap().len() > 30);
+    assert!(part["compared"]["frames"].as_u64().unwrap() > 1000);
+}
+
+#[rstest]
+fn our_rtl_passes(
+    #[values("pca85262", "pcf85162", "pca85233", "pcf85132", "pcf8576d")] part: &str,
+) {
+    assert_regression_passes("5", ["--part", part]);
+}
+
+#[test]
+fn the_second_design_passes() {
+    assert_regression_passes("20", ["--dut", SEG32]);
+}
+
+#[test]
+#[ignore = "run by make bugs"]
+fn the_second_design_passes_with_either_order_of_phases() {
+    let copy = TempDir::new().unwrap();
+    let example = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/seg32");
+    for entry in fs::read_dir(example).unwrap().map(Result::unwrap) {
+        fs::copy(entry.path(), copy.path().join(entry.file_name())).unwrap();
+    }
+    let file = copy.path().join("dut.toml");
+    let text = fs::read_to_string(&file).unwrap();
+    for inversion in [true, false] {
+        fs::write(
+            &file,
+            format!("parameters.FrameInversion = {inversion}\n{text}"),
+        )
+        .unwrap();
+        assert_regression_passes("300", ["--dut", file.to_str().unwrap()]);
+    }
+}

@@ -1,0 +1,351 @@
+//! The CLK pad: who drives it, how fast, and whether it runs while the display is on.
+
+mod master;
+#[cfg(test)]
+mod tests;
+
+use std::ops::RangeInclusive;
+
+use master::Master;
+
+use super::Settings;
+use super::findings::Findings;
+use crate::board::{Board, ClockSource};
+use crate::bus::Event;
+use crate::model::{Command, Picture, Section};
+use crate::outcome::Mismatch;
+use crate::part::Part;
+use crate::pins::{ChipSet, Pins};
+use crate::time::{MICROSECOND, Nanos, Readable, SECOND};
+
+/// t_clk(H) and t_clk(L) (PCA85262 table 20).
+const SHORTEST_PHASE: Nanos = 60 * MICROSECOND;
+/// CLK has stopped once it has missed this many periods.
+const MISSED_PERIODS: u64 = 12;
+/// Edges fall on a grid in every trace, so a period may be off by this much.
+const JITTER: Nanos = MICROSECOND;
+
+/// One whole period of CLK, from rise to rise.
+#[derive(Debug, Clone, Copy)]
+struct Period {
+    start: Nanos,
+    high: Nanos,
+    length: Nanos,
+}
+
+impl Period {
+    fn shorter_phase(self) -> Nanos {
+        self.high.min(self.length - self.high)
+    }
+}
+
+/// A rule that a chip's CLK pad breaks.
+#[derive(Debug)]
+struct Fault {
+    time: Nanos,
+    rule: &'static str,
+    subject: &'static str,
+    expected: String,
+    actual: String,
+}
+
+#[derive(Debug)]
+pub(super) struct Clock {
+    parts: Vec<Part>,
+    /// The first chip, unless the clock is external.
+    master: Option<Master>,
+    nominal_period: Nanos,
+    /// The part and range of each chip that takes CLK from outside, and the periods that suit all.
+    ranges: Vec<(Part, RangeInclusive<u32>)>,
+    periods_in_range: RangeInclusive<Nanos>,
+    high: bool,
+    rise: Option<Nanos>,
+    last_edge: Nanos,
+    last_periods: [Nanos; 2],
+    /// Periods out of range in a row. One alone is a stop or a lost pulse.
+    bad_periods: u64,
+    /// The chips that are known to be enabled.
+    enabled: ChipSet,
+    /// When CLK will have stopped with the display on.
+    stop_deadline: Option<Nanos>,
+    /// Since when these chips have driven the pad against their OSC pin, or failed to.
+    wrong_direction: Option<(Nanos, ChipSet)>,
+    /// A design may have acted on a byte that the model has not, or the other way round.
+    byte_in_flight: bool,
+    awake: bool,
+    /// No time limit runs out until after this.
+    due: Nanos,
+    broken_rules: Vec<&'static str>,
+}
+
+impl Clock {
+    pub fn new(board: &Board, settings: Settings) -> Self {
+        let internal = board.clock == ClockSource::Internal;
+        let parts: Vec<Part> = board.chips.iter().map(|chip| chip.part).collect();
+        let range = |&part: &Part| Some((part, part.spec().external_clock_hz.clone()?));
+        let ranges: Vec<_> = parts[usize::from(internal)..]
+            .iter()
+            .filter_map(range)
+            .collect();
+        let period = |hz: &u32| SECOND / Nanos::from(*hz);
+        let shortest = ranges.iter().map(|(_, hz)| period(hz.end()) - JITTER).max();
+        let longest = ranges
+            .iter()
+            .map(|(_, hz)| period(hz.start()) + JITTER)
+            .min();
+        Self {
+            master: internal.then(|| Master::new(board, settings)),
+            nominal_period: (SECOND as f64 / board.clock_hz(None)) as Nanos,
+            periods_in_range: shortest.unwrap_or(0)..=longest.unwrap_or(Nanos::MAX),
+            parts,
+            ranges,
+            high: false,
+            rise: None,
+            last_edge: 0,
+            last_periods: [0; 2],
+            bad_periods: 0,
+            enabled: 0,
+            stop_deadline: None,
+            wrong_direction: None,
+            byte_in_flight: false,
+            awake: false,
+            due: 0,
+            broken_rules: Vec::new(),
+        }
+    }
+
+    pub fn set_awake(&mut self, time: Nanos, awake: bool) {
+        (self.awake, self.rise, self.due) = (awake, None, 0);
+        self.wrong_direction = self.wrong_direction.map(|(_, chips)| (time, chips));
+        if let Some(master) = &mut self.master {
+            master.restart(time);
+        }
+    }
+
+    /// Takes every bus event, before the model does.
+    #[inline]
+    pub fn event(&mut self, event: &Event) {
+        if let Some(in_flight) = event.kind.byte_in_flight() {
+            (self.byte_in_flight, self.due) = (in_flight, 0);
+            if let (Some(master), false) = (&mut self.master, in_flight) {
+                master.byte_landed(event.time);
+            }
+        }
+    }
+
+    /// Takes a chip's registers from `time` on, and the command that set them, if one did.
+    pub fn update(&mut self, time: Nanos, chip: usize, picture: &Picture, by: Option<Command>) {
+        self.due = 0;
+        let before = self.enabled;
+        let enabled = picture.registers.enabled() == Some(true);
+        self.enabled = before & !(1 << chip) | ChipSet::from(enabled) << chip;
+        if let (Some(master), 0) = (&mut self.master, chip) {
+            master.update(time, picture.registers, by, self.byte_in_flight);
+        }
+        if before == 0 || self.enabled == 0 {
+            self.expect_edge(time);
+        }
+    }
+
+    /// Takes every sample of the trace.
+    #[inline]
+    pub fn sample(&mut self, time: Nanos, pins: &Pins, findings: &mut Findings) {
+        let lines = &pins.lines;
+        self.advance(time, findings);
+        let (drives, free) = match &self.master {
+            Some(master) => (1, ChipSet::from(master.may_release_pad())),
+            None => (0, 0),
+        };
+        let wrong = ((lines.clk_oe ^ drives) | pins.undefined_lines.clk_oe) & !free;
+        let since = self.wrong_direction.map_or(time, |(since, _)| since);
+        self.wrong_direction = (wrong != 0).then_some((since, wrong));
+        if wrong != 0 {
+            self.due = 0;
+        }
+
+        let high = match self.master {
+            Some(_) => lines.clk_out & 1 != 0,
+            None => lines.clk != 0,
+        };
+        if high != self.high {
+            self.edge(time, high, findings);
+        }
+    }
+
+    /// No pin has changed before `time`.
+    #[inline]
+    pub fn advance(&mut self, time: Nanos, findings: &mut Findings) {
+        if time > self.due {
+            self.check_time_limits(time, findings);
+        }
+    }
+
+    fn check_time_limits(&mut self, time: Nanos, findings: &mut Findings) {
+        let master_runs = self
+            .master
+            .as_ref()
+            .is_some_and(|master| !master.is_gated_off());
+        if let Some(due) = self
+            .stop_deadline
+            .take_if(|due| *due < time && !master_runs)
+        {
+            self.warn_stopped(due, findings);
+        }
+        self.due = self
+            .stop_deadline
+            .filter(|_| !master_runs)
+            .unwrap_or(Nanos::MAX);
+        if !self.awake || self.byte_in_flight {
+            return;
+        }
+        let measured = self.measured_period();
+        let mut patience = self.nominal_period;
+        if let Some(master) = &self.master {
+            patience = master.patience(measured);
+            let due = master.still_since(self.last_edge).saturating_add(patience);
+            if time <= due {
+                self.due = self.due.min(due);
+            } else if let Some(fault) = master.stands(due, self.high, self.enabled != 0) {
+                self.report(0, fault, findings);
+            }
+        }
+        if let Some((since, chips)) = self.wrong_direction {
+            let due = since.saturating_add(patience);
+            if time <= due {
+                self.due = self.due.min(due);
+            } else {
+                self.report_direction(since, chips.trailing_zeros() as usize, findings);
+            }
+        }
+    }
+
+    /// Of the last two periods, one may hold a stop.
+    fn measured_period(&self) -> Nanos {
+        self.last_periods[0].min(self.last_periods[1])
+    }
+
+    fn expect_edge(&mut self, time: Nanos) {
+        let period = self.measured_period().max(self.nominal_period);
+        let due = time.saturating_add(period.saturating_mul(MISSED_PERIODS));
+        self.stop_deadline = (self.enabled != 0).then_some(due);
+    }
+
+    fn edge(&mut self, time: Nanos, high: bool, findings: &mut Findings) {
+        let fall = std::mem::replace(&mut self.last_edge, time);
+        (self.high, self.due) = (high, 0);
+        self.expect_edge(time);
+        if !high || !self.awake {
+            return;
+        }
+        let period = self.rise.replace(time).map(|start| Period {
+            start,
+            high: fall - start,
+            length: time - start,
+        });
+        if let Some(period) = period {
+            self.last_periods = [period.length, self.last_periods[0]];
+            self.check_range(period, findings);
+        }
+        let fault = self
+            .master
+            .as_mut()
+            .and_then(|master| master.rise(time, period, findings));
+        if let Some(fault) = fault.filter(|_| !self.byte_in_flight) {
+            self.report(0, fault, findings);
+        }
+    }
+
+    fn check_range(&mut self, period: Period, findings: &mut Findings) {
+        let in_range = self.periods_in_range.contains(&period.length);
+        let wide = self.master.is_some() || period.shorter_phase() >= SHORTEST_PHASE;
+        // A gated clock may pause again and again.
+        let paused = self
+            .master
+            .as_ref()
+            .is_some_and(|master| !master.ran_since(period.start));
+        self.bad_periods = if (in_range && wide) || paused {
+            0
+        } else {
+            self.bad_periods + 1
+        };
+        if self.bad_periods != 2 {
+            return;
+        }
+        findings.warn(period.start, "clock-out-of-range", || {
+            let hz = (SECOND as f64 / period.length as f64).round() as u32;
+            match self.ranges.iter().find(|(_, range)| !range.contains(&hz)) {
+                Some((part, range)) => format!(
+                    "CLK runs at {hz} Hz, but the {part} takes {} to {} Hz ({}); change the clock",
+                    range.start(),
+                    range.end(),
+                    Section::Timing.of(*part),
+                ),
+                None => format!(
+                    "CLK keeps a level for only {}, but needs 60 us ({}); slow the clock down",
+                    Readable(period.shorter_phase()),
+                    Section::Timing.of(self.parts[0]),
+                ),
+            }
+        });
+    }
+
+    #[cold]
+    fn warn_stopped(&self, time: Nanos, findings: &mut Findings) {
+        let remedy = match self.master {
+            Some(_) => {
+                "the first chip gives CLK only while its own display is on, so enable it too"
+            }
+            None => "disable the display before stopping the clock",
+        };
+        findings.warn(time, "clock-stopped", || {
+            let section = Section::Clock.of(self.parts[0]);
+            format!(
+                "CLK stands still with the display on, which leaves DC on the glass and harms it \
+                 ({section}); {remedy}"
+            )
+        });
+    }
+
+    #[cold]
+    fn report_direction(&mut self, time: Nanos, chip: usize, findings: &mut Findings) {
+        let (subject, expected, actual) = match (chip, &self.master) {
+            (0, Some(_)) => ("with OSC low, pin CLK", "an output", "not driven"),
+            _ => ("with OSC high, pin CLK", "an input", "driven"),
+        };
+        let fault = Fault {
+            time,
+            rule: "clock-direction",
+            subject,
+            expected: expected.to_owned(),
+            actual: actual.to_owned(),
+        };
+        self.report(chip, fault, findings);
+    }
+
+    /// A clock that is wrong is wrong on every edge, so each rule is reported once.
+    #[cold]
+    fn report(&mut self, chip: usize, fault: Fault, findings: &mut Findings) {
+        if self.broken_rules.contains(&fault.rule) {
+            return;
+        }
+        self.broken_rules.push(fault.rule);
+        let Fault {
+            time,
+            rule,
+            subject,
+            expected,
+            actual,
+        } = fault;
+        let mismatch = Mismatch {
+            time_ns: time,
+            rule: rule.to_owned(),
+            signal: "CLK".to_owned(),
+            message: format!("{subject} should be {expected}, but is {actual}"),
+            expected,
+            actual,
+            section: Some(Section::Clock.of(self.parts[chip]).to_string()),
+            ..Mismatch::default()
+        };
+        findings.mismatch(Some(chip), mismatch);
+    }
+}

@@ -1,0 +1,97 @@
+//! The checks that follow the pins by themselves, and need of the models only what they hold.
+
+use super::bus_timing::BusTiming;
+use super::clock::Clock;
+use super::datasheet::Outputs;
+use super::{Findings, Settings};
+use crate::board::Board;
+use crate::bus::Event;
+use crate::model::{Chip, Command, Effect};
+use crate::outcome::Level;
+use crate::pins::Pins;
+use crate::time::Nanos;
+
+#[derive(Debug)]
+pub(super) struct Monitors {
+    bus_timing: BusTiming,
+    clock: Clock,
+    /// At level `datasheet` only.
+    outputs: Option<Outputs>,
+    /// By chip, the command behind the next update.
+    commands: Vec<Option<Command>>,
+}
+
+impl Monitors {
+    pub fn new(board: &Board, settings: Settings) -> Self {
+        Self {
+            bus_timing: BusTiming::default(),
+            clock: Clock::new(board, settings),
+            outputs: (settings.level == Level::Datasheet).then(|| Outputs::new(board)),
+            commands: vec![None; board.chips.len()],
+        }
+    }
+
+    /// Nothing is held against the chips while the board powers on, as it does at first.
+    pub fn set_awake(&mut self, time: Nanos, awake: bool) {
+        self.clock.set_awake(time, awake);
+        if let Some(outputs) = &mut self.outputs {
+            outputs.set_awake(time, awake);
+        }
+    }
+
+    /// Takes every bus event, before the models do.
+    #[inline]
+    pub fn event(&mut self, event: &Event, findings: &mut Findings) {
+        self.advance(event.time, findings);
+        self.bus_timing.event(event, findings);
+        self.clock.event(event);
+        if let Some(outputs) = &mut self.outputs {
+            outputs.event(event);
+        }
+    }
+
+    /// What a byte did to each chip. An update follows.
+    pub fn byte(&mut self, effects: &[Effect]) {
+        for (command, effect) in self.commands.iter_mut().zip(effects) {
+            *command = effect.command;
+        }
+    }
+
+    /// The models may have changed.
+    pub fn update(&mut self, time: Nanos, chips: &[Chip]) {
+        for (index, chip) in chips.iter().enumerate() {
+            let command = self.commands[index].take();
+            self.clock.update(time, index, chip.picture(), command);
+            if let Some(outputs) = &mut self.outputs {
+                outputs.update(time, index, chip.picture(), command);
+            }
+        }
+    }
+
+    /// Takes every sample of the trace, after the events that it completes.
+    #[inline]
+    pub fn sample(&mut self, time: Nanos, pins: &Pins, findings: &mut Findings) {
+        self.bus_timing.sample(time, &pins.lines);
+        self.clock.sample(time, pins, findings);
+        if let Some(outputs) = &mut self.outputs {
+            outputs.sample(time, pins, findings);
+        }
+    }
+
+    /// No pin has changed before `time`.
+    #[inline]
+    pub fn advance(&mut self, time: Nanos, findings: &mut Findings) {
+        self.clock.advance(time, findings);
+        if let Some(outputs) = &mut self.outputs {
+            outputs.advance(time, findings);
+        }
+    }
+
+    /// The trace ends at `time`.
+    pub fn finish(&mut self, time: Nanos, findings: &mut Findings) {
+        self.clock.advance(time, findings);
+        if let Some(outputs) = &mut self.outputs {
+            outputs.finish(time, findings);
+        }
+    }
+}
