@@ -8,11 +8,18 @@ fn rows(lit: &[&str]) -> Vec<String> {
 }
 
 fn view(look: Look, columns: usize) -> View {
-    View { look, columns, ..View::default() }
+    View {
+        look,
+        columns,
+        ..View::default()
+    }
 }
 
 fn drawn(lit: &[&str], view: &View) -> Vec<String> {
-    let chip = Shown { lit: rows(lit), ..Shown::default() };
+    let chip = Shown {
+        lit: rows(lit),
+        ..Shown::default()
+    };
     let text = text::shown(&[chip], view);
     text.lines().skip(1).map(String::from).collect()
 }
@@ -61,7 +68,11 @@ fn differing_elements_are_marked_without_colour() {
 
 #[test]
 fn a_difference_that_no_digit_shows_is_drawn_as_dots() {
-    let lines = compared(&["000", "000", "000"], &["000", "000", "001"], &view(Look::Digits, 80));
+    let lines = compared(
+        &["000", "000", "000"],
+        &["000", "000", "001"],
+        &view(Look::Digits, 80),
+    );
     assert_eq!(lines[4], "  BP2 · · o     BP2 · · X");
 }
 
@@ -72,14 +83,26 @@ fn the_largest_panel_fits_any_terminal_and_loses_nothing(
 ) {
     let (lit, dark) = ("1".repeat(160), "0".repeat(160));
     let lines = compared(&[&*lit; 4], &[&*dark; 4], &view(look, columns));
-    assert!(lines.iter().all(|line| line.chars().count() <= columns), "{lines:#?}");
+    assert!(
+        lines.iter().all(|line| line.chars().count() <= columns),
+        "{lines:#?}"
+    );
     let picture = lines[..lines.len() - 1].concat();
-    assert_eq!([picture.matches('X').count(), picture.matches('o').count()], [strokes; 2]);
+    assert_eq!(
+        [picture.matches('X').count(), picture.matches('o').count()],
+        [strokes; 2]
+    );
 }
 
 #[test]
 fn text_cannot_steer_a_terminal_or_leave_its_element() {
     let text = "a\u{1b}[2J\n\u{202e}<é&\u{ffff}";
-    assert_eq!(Harmless(text).to_string(), r"a\u{1b}[2J\n\u{202e}<é&\u{ffff}");
-    assert_eq!(Markup(text).to_string(), r"a\u{1b}[2J\n\u{202e}&#60;é&#38;\u{ffff}");
+    assert_eq!(
+        Harmless(text).to_string(),
+        r"a\u{1b}[2J\n\u{202e}<é&\u{ffff}"
+    );
+    assert_eq!(
+        Markup(text).to_string(),
+        r"a\u{1b}[2J\n\u{202e}&#60;é&#38;\u{ffff}"
+    );
 }

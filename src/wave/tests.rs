@@ -34,7 +34,9 @@ impl Sink for Vec<Event> {
 fn mixed_board() -> Board {
     let chips = ["0x39:5=pcf8576d", "0x38:1=pcf85132"];
     Board {
-        chips: chips.map(|chip| Chip::parse(chip, Part::default()).unwrap()).into(),
+        chips: chips
+            .map(|chip| Chip::parse(chip, Part::default()).unwrap())
+            .into(),
         clock: ClockSource::External { hz: 1536 },
         ff_low: true,
         sdaack_open: true,
@@ -46,9 +48,13 @@ fn busy_run(samples: u64) -> Vec<Event> {
     let (mut events, mut pins) = (Vec::new(), Pins::new(2));
     for step in 0..samples {
         let noise = (step + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let (flag, set) = (|at: u32| noise >> at & 1 != 0, |at: u32| (noise >> at & 3) as u16);
+        let (flag, set) = (
+            |at: u32| noise >> at & 1 != 0,
+            |at: u32| (noise >> at & 3) as u16,
+        );
         let lines = &mut pins.lines;
-        (lines.scl, lines.sda, lines.sync, lines.reset) = (step % 2 == 0, flag(40), flag(41), flag(42));
+        (lines.scl, lines.sda, lines.sync, lines.reset) =
+            (step % 2 == 0, flag(40), flag(41), flag(42));
         (lines.clk, lines.clk_out, lines.clk_oe) = (set(44), set(46), set(48));
         (lines.sda_low, lines.sync_low) = (set(50), set(52));
         if step % 3 == 0 {
@@ -126,11 +132,18 @@ fn a_statement_that_starts_just_after_an_edge_stays_after_it() {
 fn a_vcd_cut_anywhere_is_never_whole() {
     let (_folder, path) = recorded("run.vcd", &busy_run(3));
     let whole = fs::read(&path).unwrap();
-    for kept in (0..whole.len()).rev().take(40).chain([0, 500, whole.len() / 2]) {
+    for kept in (0..whole.len())
+        .rev()
+        .take(40)
+        .chain([0, 500, whole.len() / 2])
+    {
         fs::write(&path, &whole[..kept]).unwrap();
         let error = replay(&path, &mixed_board(), &mut Vec::new()).unwrap_err();
         let in_body = kept + 40 >= whole.len();
-        assert!(!in_body || error.to_string().contains("cut short"), "{error}");
+        assert!(
+            !in_body || error.to_string().contains("cut short"),
+            "{error}"
+        );
     }
 }
 
@@ -138,7 +151,11 @@ fn a_vcd_cut_anywhere_is_never_whole() {
 fn a_trace_of_another_board_is_refused() {
     let (_folder, path) = recorded("run.vcd", &busy_run(3));
     let error = replay(&path, &Board::single(Part::Pca85262), &mut Vec::new()).unwrap_err();
-    assert!(error.to_string().ends_with("it lacks `board.pca85262_38_0.lcd_clk_i`"));
+    assert!(
+        error
+            .to_string()
+            .ends_with("it lacks `board.pca85262_38_0.lcd_clk_i`")
+    );
 }
 
 #[cfg(target_os = "linux")]
@@ -151,7 +168,12 @@ fn a_full_disk_is_an_error(
     let path = folder.path().join(name);
     std::os::unix::fs::symlink("/dev/full", &path).unwrap();
     let error = record(&path, &busy_run(samples), SECOND).unwrap_err();
-    assert!(error.to_string().contains("cannot write the trace: No space left"), "{error}");
+    assert!(
+        error
+            .to_string()
+            .contains("cannot write the trace: No space left"),
+        "{error}"
+    );
 }
 
 #[test]
@@ -166,7 +188,11 @@ fn a_late_note_is_written_as_one_token_and_moves_no_pin() {
         recorder.sample(second * SECOND, &pins).unwrap();
     }
     let (signal, rule) = ("a\n#5 $end".into(), "0#\\é".into());
-    let topic = Topic::Mismatch { chip: None, signal, rule };
+    let topic = Topic::Mismatch {
+        chip: None,
+        signal,
+        rule,
+    };
     recorder.note(&Note { time: 7, topic });
     recorder.finish(3 * SECOND).unwrap();
 

@@ -6,7 +6,9 @@ const HOSTILE: &str = "</pre></svg><script>alert(\"&\u{1b}\")</script>";
 
 fn failure_of(index: u32, text: &str) -> Value {
     let panel = |letter: &str| vec![letter.repeat(160); 4];
-    let changes: Vec<_> = (0..2_700).map(|at| json!([at, (at % 2).to_string()])).collect();
+    let changes: Vec<_> = (0..2_700)
+        .map(|at| json!([at, (at % 2).to_string()]))
+        .collect();
     let lanes = [("bit", json!(changes)), ("text", json!([[0, text]]))]
         .map(|(form, changes)| json!({"name": text, "role": "context", "form": form, "changes": changes}));
     let example = json!({
