@@ -53,8 +53,7 @@ pub(crate) fn comparison(comparison: &Comparison, view: &View) -> String {
     } else {
         [left.concat(), right.concat()].concat()
     };
-    let legend = ["differing: X lit, o dark"];
-    lines.extend(legend.map(|text| line(text, Ink::Faint)));
+    lines.push(line("differing: X lit, o dark", Ink::Faint));
     paint(&lines, view)
 }
 
@@ -96,7 +95,13 @@ fn paint(lines: &[Line], view: &View) -> String {
 fn bands(picture: &Picture, columns: usize) -> Vec<Vec<Line>> {
     match picture {
         Picture::Dots(rows) => dots(rows, columns),
-        Picture::Figures(rows) => rows.iter().flat_map(|row| figures(row, columns)).collect(),
+        Picture::Figures(rows) => {
+            let mut bands: Vec<_> = rows.iter().flat_map(|row| figures(row, columns)).collect();
+            for band in bands.iter_mut().skip(1) {
+                band.insert(0, Line::new());
+            }
+            bands
+        }
     }
 }
 

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use vcd::{Command, IdCode, Parser};
 
 use super::focus::Focus;
+use super::scribe::SWEEP;
 use super::signals::{Kind, Signals};
 use super::vcd_read;
 use crate::board::Board;
@@ -100,12 +101,10 @@ pub(crate) fn excerpt(trace: &Path, board: &Board, outcome: &Outcome) -> Result<
             changed: true,
         });
     }
+    let last = outcome.time_ns.saturating_sub(SWEEP + 1);
     let mut excerpt = Excerpt {
         from_ns: focus.span.start,
-        to_ns: focus
-            .span
-            .end
-            .min(outcome.time_ns.max(focus.span.start + 1)),
+        to_ns: focus.span.end.min(last.max(focus.span.start + 1)),
         marker_ns: focus.marker,
         lanes: Vec::new(),
     };

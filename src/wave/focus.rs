@@ -72,7 +72,8 @@ impl Focus {
         self.failing = match outputs.find(|&(actual, _)| signals.get(actual).name == name) {
             Some((actual, expected)) if self.exact => vec![actual, expected],
             Some((actual, _)) => vec![actual],
-            None if name == "SYNC" => vec![chip.sync_low, signals.sync],
+            None if name == "SYNC" && self.exact => vec![chip.sync_low, chip.expected_sync_low],
+            None if name == "SYNC" => vec![chip.sync_low],
             None if name == "CLK" => vec![chip.clk_out, chip.clk_oe],
             None => Vec::new(),
         };

@@ -16,13 +16,14 @@ const BINARY: u32 = 0x28;
 const ASCII: u32 = 0x800;
 const ANALOG_STEPS: u32 = 0x8_8022;
 const TALLER: u32 = 0x2_0000;
-const OPEN_GROUP: [u32; 2] = [0x80_0200, 0x100_0200];
+/// The flags of the first and the last row of a group. The last is hidden, to save room.
+const OPEN_GROUP: [u32; 2] = [0x80_0200, 0x100_1200];
 const FOLDED_GROUP: [u32; 2] = [0xc0_0200, 0x140_1200];
 
 const WINDOW: (u32, u32) = (1440, 900);
-const NAMES_WIDTH: u32 = 220;
+const NAMES_WIDTH: u32 = 290;
 /// What the window leaves for the waves.
-const WAVES_WIDTH: u32 = 1000;
+const WAVES_WIDTH: u32 = 1030;
 /// GTKWave shows 2^-zoom nanoseconds in this many pixels.
 const ZOOM_PIXELS: f64 = 200.0;
 const SEGMENTS_PER_GROUP: usize = 8;
@@ -33,7 +34,7 @@ enum Colour {
     Red = 1,
     Orange = 2,
     Yellow = 3,
-    Blue = 5,
+    Violet = 7,
 }
 
 /// Writes the layout of `trace` beside it, and returns its path.
@@ -68,7 +69,7 @@ fn preamble(trace: &Path, layout: &Path, focus: &Focus) -> String {
     let marker = focus.marker.map_or(-1, i128::from);
     text + &format!(
         "[timestart] {}\n[size] {} {}\n[pos] -1 -1\n*{zoom:.6} {marker}{}\n\
-         [treeopen] board.\n[sst_width] 200\n[signals_width] {NAMES_WIDTH}\n[sst_expanded] 0\n",
+         [treeopen] board.\n[sst_width] 80\n[signals_width] {NAMES_WIDTH}\n[sst_expanded] 0\n",
         focus.span.start,
         WINDOW.0,
         WINDOW.1,
@@ -93,7 +94,7 @@ impl Layout<'_> {
             None => "No mismatch",
         };
         self.group(title, true, |layout| {
-            for (&signal, colour) in focus.failing.iter().zip([Colour::Orange, Colour::Blue]) {
+            for (&signal, colour) in focus.failing.iter().zip([Colour::Orange, Colour::Violet]) {
                 layout.row(signal, colour, 3);
             }
             layout.row(signals.mismatch, Colour::Red, 1);
@@ -111,7 +112,7 @@ impl Layout<'_> {
         });
         self.group("Frame", true, |layout| {
             layout.plain(&[signals.clk, signals.sync]);
-            layout.plain(focus.exact.then_some(chip.frame_clock).as_slice());
+            layout.frame(chip);
         });
         self.outputs(chip, &format!(" of {id}"));
         for (index, other) in signals.chips.iter().enumerate() {
@@ -119,7 +120,7 @@ impl Layout<'_> {
                 let title = format!("Chip {}", board.chips[index].id);
                 self.group(&title, false, |layout| {
                     layout.acknowledge(other);
-                    layout.plain(focus.exact.then_some(other.frame_clock).as_slice());
+                    layout.frame(other);
                     layout.outputs(other, "");
                 });
             }
@@ -128,7 +129,15 @@ impl Layout<'_> {
 
     fn acknowledge(&mut self, chip: &ChipSignals) {
         self.plain(&[chip.sda_low]);
-        self.row(chip.expected_sda_low, Colour::Blue, 1);
+        self.row(chip.expected_sda_low, Colour::Violet, 1);
+    }
+
+    fn frame(&mut self, chip: &ChipSignals) {
+        self.plain(&[chip.sync_low]);
+        if self.focus.exact {
+            self.row(chip.expected_sync_low, Colour::Violet, 1);
+            self.row(chip.frame_clock, Colour::Violet, 1);
+        }
     }
 
     fn outputs(&mut self, chip: &ChipSignals, of: &str) {
@@ -148,7 +157,7 @@ impl Layout<'_> {
         self.group("Other ports", false, |layout| {
             layout.plain(&[layout.signals.reset, chip.sa0, chip.subaddress]);
             layout.plain(&[chip.external_clock, chip.clk, chip.clk_out, chip.clk_oe]);
-            layout.plain(&[chip.sync_low, chip.half_bias, chip.bp, chip.seg]);
+            layout.plain(&[chip.half_bias, chip.bp, chip.seg]);
         });
         self.group("Built-in RTL inside", false, |layout| {
             layout.plain(&chip.internals);
@@ -159,7 +168,7 @@ impl Layout<'_> {
         for (&actual, &expected) in actual.iter().zip(expected) {
             self.row(actual, Colour::Normal, 2);
             if self.focus.exact {
-                self.row(expected, Colour::Blue, 2);
+                self.row(expected, Colour::Violet, 2);
             }
         }
     }

@@ -74,6 +74,7 @@ impl Recorder {
             }
             Topic::AckEnd => self.slot_start = time,
             Topic::Clock { chip, clock } => self.hold(time, Change::Clock(chip, clock)),
+            Topic::Sync { chip, pulls } => self.hold(time, Change::ExpectedSync(chip, pulls)),
             Topic::Levels { chip, levels } => self.hold(time, Change::Expected(chip, levels)),
             Topic::Mismatch {
                 ref signal,

@@ -19,6 +19,9 @@ use crate::time::{MICROSECOND, Nanos};
 /// How long the flag stays high after a mismatch: enough to be seen among a few frames.
 const FLAG_WIDTH: Nanos = 100 * MICROSECOND;
 
+/// For this long before the end, the levels show their range and not the run.
+pub(super) const SWEEP: Nanos = 1;
+
 /// Chips are named by their index on the board.
 pub(super) enum Change {
     Lines(Lines),
@@ -30,6 +33,7 @@ pub(super) enum Change {
     Expected(usize, Levels),
     ExpectedAck(usize, Option<bool>),
     NoAckExpected,
+    ExpectedSync(usize, Option<bool>),
     Mismatch(Box<str>),
 }
 
@@ -157,6 +161,9 @@ impl Scribe {
             Change::ExpectedAck(chip, ack) => {
                 dump.number(signals.chips[chip].expected_sda_low, ack.map(u8::from));
             }
+            Change::ExpectedSync(chip, pulls) => {
+                dump.number(signals.chips[chip].expected_sync_low, pulls.map(u8::from));
+            }
             Change::NoAckExpected => {
                 for ports in &signals.chips {
                     dump.bit(ports.expected_sda_low, false);
@@ -174,7 +181,17 @@ impl Scribe {
     }
 
     pub fn finish(mut self, end: Nanos) -> Result<()> {
-        self.advance(end)?;
+        // GTKWave scales each level to the range that it covers, which would draw an output and
+        // its expected value differently. So every level covers its whole range at the very end.
+        for (time, output, element) in [(end.saturating_sub(SWEEP), 0, -6), (end, 6, 6)] {
+            self.advance(time)?;
+            for chip in &self.signals.chips {
+                for signal in chip.levels.all().chain(chip.expected.all()) {
+                    self.dump.level(signal, Some(output));
+                }
+                self.dump.level(chip.element, Some(element));
+            }
+        }
         self.dump.bit(self.signals.end_of_run, true);
         let finished = self.dump.finish();
         finished.map_err(|error| unwritable(&self.path, &error))

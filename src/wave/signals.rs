@@ -52,7 +52,7 @@ impl Signal {
             "sync_n" => "SYNC".into(),
             "sda_low_o" => "chip pulls SDA".into(),
             "sync_low_o" => "chip pulls SYNC".into(),
-            "pulls_sda" => "expected pull".into(),
+            "pulls_sda" | "pulls_sync" => "expected pull".into(),
             "BP0_minus_S0" => "BP0 - S0".into(),
             "frame_clock" | "script_line" => self.name.replace('_', " "),
             name if self.is_expected() => format!("expected {name}"),
@@ -109,6 +109,7 @@ pub(super) struct ChipSignals {
     pub element: Id,
     pub expected: LevelSignals,
     pub expected_sda_low: Id,
+    pub expected_sync_low: Id,
     pub frame_clock: Id,
     pub internals: [Id; Internals::SIGNALS.len()],
 }
@@ -243,13 +244,15 @@ impl Table {
             (table.add("BP0_minus_S0", Kind::Real), table.levels(columns))
         });
         // No name here is that of a port, so that a search for ports by name finds each once.
-        let (frame_clock, expected_sda_low, expected) = self.scope("expected", |table| {
-            (
-                table.bits("frame_clock", 5),
-                table.bits("pulls_sda", 1),
-                table.levels(columns),
-            )
-        });
+        let (frame_clock, expected_sda_low, expected_sync_low, expected) =
+            self.scope("expected", |table| {
+                (
+                    table.bits("frame_clock", 5),
+                    table.bits("pulls_sda", 1),
+                    table.bits("pulls_sync", 1),
+                    table.levels(columns),
+                )
+            });
         let internals = self.scope("internals", |table| {
             Internals::SIGNALS.map(|(name, width)| table.add(name, Kind::Bits(width)))
         });
@@ -269,6 +272,7 @@ impl Table {
             element,
             expected,
             expected_sda_low,
+            expected_sync_low,
             frame_clock,
             internals,
         }

@@ -17,7 +17,9 @@ pub fn reported(args: &[&str], folder: &Path) -> (serde_json::Value, String) {
     (json(&output), page)
 }
 
-const SMALL: [&str; 7] = ["regress", "mode-", "random", "--part", "pca85262", "--seeds", "2"];
+const SMALL: [&str; 7] = [
+    "regress", "mode-", "random", "--part", "pca85262", "--seeds", "2",
+];
 
 #[test]
 fn the_report_has_the_verdict_every_requirement_and_every_hole() {

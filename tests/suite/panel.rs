@@ -17,7 +17,9 @@ fn on_glass(glass: impl AsRef<[u8]>) -> (Output, String) {
     let [file, svg] = ["glass.toml", "panel.svg"].map(|name| folder.path().join(name));
     fs::write(&file, glass).unwrap();
     let mut command = lcd_cosim();
-    command.args(["run", THERMOSTAT, "--no-wave", "--panel"]).arg(file);
+    command
+        .args(["run", THERMOSTAT, "--no-wave", "--panel"])
+        .arg(file);
     let output = command.arg("--svg").arg(&svg).output().unwrap();
     (output, fs::read_to_string(svg).unwrap_or_default())
 }
@@ -31,9 +33,14 @@ fn the_example_glass_shows_its_digits_and_symbols() {
         "   ━━          ━━   °C",
         "  ┃        ┃     ┃",
         "   ━━       ●  ━━",
+        "",
         "  HEAT ····",
     ];
-    assert!(stdout(&output).contains(&picture.join("\n")), "{}", stdout(&output));
+    assert!(
+        stdout(&output).contains(&picture.join("\n")),
+        "{}",
+        stdout(&output)
+    );
     assert!(svg.contains("fill=\"#1c2419\">HEAT<") && svg.contains("fill=\"#bbc7ae\">COOL<"));
 }
 
@@ -49,15 +56,30 @@ fn the_text_of_a_symbol_stays_text() {
 #[case::not_toml("\n[[digit]\n", "glass.toml:2: ")]
 #[case::misspelt("[[digit]]\nfrist = 'S0'", "glass.toml:2: unknown field `frist`")]
 #[case::no_wiring("\n[[digit]]\nrow = 1", "glass.toml:2: a digit has either `first`")]
-#[case::both_wirings("[[digit]]\nfirst = 'S0'\na = 'S0/BP0'", "glass.toml:1: a digit has either")]
+#[case::both_wirings(
+    "[[digit]]\nfirst = 'S0'\na = 'S0/BP0'",
+    "glass.toml:1: a digit has either"
+)]
 #[case::not_an_element("[[digit]]\na = 'S0'", "glass.toml:2: `S0` is not an element")]
 #[case::backplane("[[digit]]\na = 'S0/BP4'", "glass.toml:2: there is no BP4")]
-#[case::segment("[[digit]]\nfirst = 'S32'", ":2: there is no S32; the pca85262 has S0 to S31")]
-#[case::chip("[[digit]]\nfirst = 'S0'\nchip = '0x39:0'", ":3: the board has no chip 0x39:0")]
-#[case::no_text("[[symbol]]\ntext = ''\nat = 'S0/BP0'", ":2: the text of a symbol has 1 to 32")]
+#[case::segment(
+    "[[digit]]\nfirst = 'S32'",
+    ":2: there is no S32; the pca85262 has S0 to S31"
+)]
+#[case::chip(
+    "[[digit]]\nfirst = 'S0'\nchip = '0x39:0'",
+    ":3: the board has no chip 0x39:0"
+)]
+#[case::no_text(
+    "[[symbol]]\ntext = ''\nat = 'S0/BP0'",
+    ":2: the text of a symbol has 1 to 32"
+)]
 fn a_faulty_glass_is_refused_before_the_run(#[case] glass: &str, #[case] message: &str) {
     let (output, _) = on_glass(glass);
-    assert_eq!((output.status.code(), stdout(&output)), (Some(2), String::new()));
+    assert_eq!(
+        (output.status.code(), stdout(&output)),
+        (Some(2), String::new())
+    );
     assert!(stderr(&output).contains(message), "{}", stderr(&output));
 }
 
@@ -67,8 +89,15 @@ fn a_faulty_glass_is_refused_before_the_run(#[case] glass: &str, #[case] message
 #[case::the_option_asks("", &["--panel", "digits"], "┃")]
 #[case::the_option_wins("panel digits", &["--panel", "dots"], "BP0 · · · · ·")]
 fn the_look_can_be_chosen(#[case] line: &str, #[case] args: &[&str], #[case] shown: &str) {
-    let run = Run::of(&format!("{line}\ninit\nfill 00\ndigits \"1\"\nmode 1:4 on"), args);
-    assert!(stdout(&run.output).contains(shown), "{}", stdout(&run.output));
+    let run = Run::of(
+        &format!("{line}\ninit\nfill 00\ndigits \"1\"\nmode 1:4 on"),
+        args,
+    );
+    assert!(
+        stdout(&run.output).contains(shown),
+        "{}",
+        stdout(&run.output)
+    );
 }
 
 #[rstest]
@@ -78,7 +107,10 @@ fn the_look_can_be_chosen(#[case] line: &str, #[case] args: &[&str], #[case] sho
 fn colour_is_used_only_where_it_is_wanted(#[case] env: &[(&str, &str)], #[case] coloured: bool) {
     let mut command = lcd_cosim();
     command.env_clear().envs(env.iter().copied());
-    let output = command.args(["run", THERMOSTAT, "--no-wave"]).output().unwrap();
+    let output = command
+        .args(["run", THERMOSTAT, "--no-wave"])
+        .output()
+        .unwrap();
     assert!(output.status.success());
     assert_eq!(output.stdout.contains(&0x1b), coloured);
 }

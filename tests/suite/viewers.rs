@@ -59,10 +59,12 @@ impl Window {
 
 /// The titles and the labels of a layout, from the top.
 fn rows(layout: &str) -> Vec<&str> {
-    let rows = layout.lines().filter_map(|line| match line.strip_prefix("+{") {
-        Some(signal) => Some(signal.split_once('}')?.0),
-        None => line.strip_prefix('-'),
-    });
+    let rows = layout
+        .lines()
+        .filter_map(|line| match line.strip_prefix("+{") {
+            Some(signal) => Some(signal.split_once('}')?.0),
+            None => line.strip_prefix('-'),
+        });
     rows.filter(|row| !row.is_empty()).collect()
 }
 
@@ -85,7 +87,9 @@ fn gtkwave_shows_every_signal_of_a_layout_that_has_moved(
     let window = Window::of(&moved.join(run.file("gtkw").file_name().unwrap()));
     assert_eq!(window.all("row"), rows(&layout));
     if script == FAILING {
-        let time = json(&run.output)["mismatches"][0]["time_ns"].as_i64().unwrap();
+        let time = json(&run.output)["mismatches"][0]["time_ns"]
+            .as_i64()
+            .unwrap();
         assert_eq!(window.time("marker"), time);
         assert!((window.time("from")..window.time("to")).contains(&time));
     }
@@ -98,7 +102,11 @@ fn sigrok_decodes_the_same_bytes_and_acknowledges() {
     let output = tool("sigrok-cli", |sigrok| {
         sigrok
             .args(["-I", "vcd:downsample=50", "-P", "i2c:scl=scl:sda=sda"])
-            .args(["-A", "i2c=start:stop:ack:nack:address-write:data-write", "-i"])
+            .args([
+                "-A",
+                "i2c=start:stop:ack:nack:address-write:data-write",
+                "-i",
+            ])
             .arg(run.file("vcd"))
     });
     assert_eq!(
@@ -122,8 +130,16 @@ fn in_chromium(page: &Path) -> (String, Vec<String>) {
     let root = stdout(&tool("id", |id| id.arg("-u"))).trim() == "0";
     let output = tool("chromium", |chromium| {
         chromium
-            .args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run"])
-            .args(["--disable-background-networking", "--disable-component-update"])
+            .args([
+                "--headless",
+                "--disable-gpu",
+                "--disable-quic",
+                "--no-first-run",
+            ])
+            .args([
+                "--disable-background-networking",
+                "--disable-component-update",
+            ])
             .args(["--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND"])
             .args(["--enable-logging=stderr", "--dump-dom"])
             .args(root.then_some("--no-sandbox"))
@@ -147,16 +163,32 @@ fn chromium_shows_a_failure_with_no_error_and_no_request() {
 
     let (document, console) = in_chromium(&merged.path().join("report.html"));
     assert_eq!(console, [""; 0]);
-    for wanted in ["<b>FAIL</b>", "class=\"command\"", "class=\"script\"", "<svg class=\"waveform\""] {
+    for wanted in [
+        "<b>FAIL</b>",
+        "class=\"command\"",
+        "class=\"script\"",
+        "<svg class=\"waveform\"",
+    ] {
         assert!(document.contains(wanted), "{wanted}");
     }
     for link in document.split(" href=\"").skip(1) {
         let target = link.split('"').next().unwrap();
         let beside = target.starts_with("./") && merged.path().join(target).is_file();
-        assert!(beside || target.starts_with('#') || target == "data:,", "{target}");
+        assert!(
+            beside || target.starts_with('#') || target == "data:,",
+            "{target}"
+        );
     }
 
     let needy = merged.path().join("needy.html");
-    fs::write(&needy, page.replace("<body>", "<body><img src=\"logo.png\">")).unwrap();
-    assert_eq!(in_chromium(&needy).1.len(), 1, "a request would go unnoticed");
+    fs::write(
+        &needy,
+        page.replace("<body>", "<body><img src=\"logo.png\">"),
+    )
+    .unwrap();
+    assert_eq!(
+        in_chromium(&needy).1.len(),
+        1,
+        "a request would go unnoticed"
+    );
 }

@@ -44,7 +44,11 @@ impl Run {
         let output = command.output().unwrap();
         assert_ne!(output.status.code(), Some(2), "{}", stderr(&output));
         let name = name.into();
-        Self { folder, output, name }
+        Self {
+            folder,
+            output,
+            name,
+        }
     }
 
     pub fn file(&self, extension: &str) -> PathBuf {
@@ -60,7 +64,10 @@ impl Run {
     fn view(&self, args: &[&str], programs: &Path, display: &str) -> Output {
         let mut command = lcd_cosim();
         command.current_dir(&self.folder).arg("view").args(args);
-        command.env_clear().env("PATH", programs).env("DISPLAY", display);
+        command
+            .env_clear()
+            .env("PATH", programs)
+            .env("DISPLAY", display);
         command.output().unwrap()
     }
 }
@@ -69,8 +76,8 @@ impl Run {
 fn changes(trace: &Path, path: &str) -> Vec<(u64, String)> {
     let mut waveform = wellen::simple::read(trace).unwrap();
     let hierarchy = waveform.hierarchy();
-    let mut vars = hierarchy.all_vars().map(|var| &hierarchy[var]);
-    let var = vars.find(|var| var.full_name(hierarchy) == path);
+    let var = (hierarchy.all_vars().map(|var| &hierarchy[var]))
+        .find(|var| var.full_name(hierarchy) == path);
     let signal = var.unwrap_or_else(|| panic!("no {path}")).signal_ref();
     waveform.load_signals(&[signal]);
     let change = |(index, value): (u32, SignalValueRef)| {
@@ -115,7 +122,8 @@ fn levels_are_fractions_of_the_supply(
 fn the_model_expects_no_level_of_ram_that_was_never_written() {
     let run = Run::of(PASSING, &[]);
     let levels = values(&run.file("vcd"), "board.pcf85162_38_0.expected.S31");
-    assert_eq!(levels.last().unwrap(), "NaN");
+    // V_LCD while the display is off, and at the very end the range for GTKWave's scale.
+    assert_eq!(levels, ["1", "NaN", "0", "1"]);
 }
 
 #[test]
@@ -137,12 +145,20 @@ fn equal_runs_leave_equal_files(#[values("vcd", "fst")] format: &str) {
 #[test]
 fn a_failure_puts_the_marker_and_the_flag_on_the_mismatch_and_its_signal_on_top() {
     let run = Run::of(FAILING, &["--json"]);
-    let time = json(&run.output)["mismatches"][0]["time_ns"].as_u64().unwrap();
+    let time = json(&run.output)["mismatches"][0]["time_ns"]
+        .as_u64()
+        .unwrap();
     let layout = run.read("gtkw");
     let first = |start| layout.lines().find(|line| line.starts_with(start)).unwrap();
-    assert_eq!(first('*').split(' ').nth(1), Some(time.to_string().as_str()));
+    assert_eq!(
+        first('*').split(' ').nth(1),
+        Some(time.to_string().as_str())
+    );
     assert_eq!(first('+'), "+{S1} board.pcf85162_38_0.levels.S1");
-    assert_eq!(changes(&run.file("vcd"), "board.mismatch")[1], (time, "1".into()));
+    assert_eq!(
+        changes(&run.file("vcd"), "board.mismatch")[1],
+        (time, "1".into())
+    );
 }
 
 #[cfg(unix)]
@@ -157,9 +173,16 @@ fn a_folder_that_cannot_be_made_is_an_error() {
     let run = Run::of(PASSING, &["--no-wave"]);
     let mut command = lcd_cosim();
     command.current_dir(&run.folder);
-    let output = command.args(["run", "run.lcd", "--out", "run.lcd/waves"]).output().unwrap();
+    let output = command
+        .args(["run", "run.lcd", "--out", "run.lcd/waves"])
+        .output()
+        .unwrap();
     assert_eq!(output.status.code(), Some(2));
-    assert!(stderr(&output).contains("run.lcd/waves"), "{}", stderr(&output));
+    assert!(
+        stderr(&output).contains("run.lcd/waves"),
+        "{}",
+        stderr(&output)
+    );
 }
 
 /// A folder with a `gtkwave` that prints its arguments and ends with `status`.
@@ -167,9 +190,12 @@ fn a_folder_that_cannot_be_made_is_an_error() {
 fn stand_in_viewer(status: u8) -> TempDir {
     let folder = TempDir::new().unwrap();
     // A child writes it: a file that this process has open for writing cannot be run.
-    let install = r#"printf '#!/bin/sh\nprintf "<%%s>" "$@"\nexit %s\n' "$1" >gtkwave; chmod +x gtkwave"#;
+    let install =
+        r#"printf '#!/bin/sh\nprintf "<%%s>" "$@"\nexit %s\n' "$1" >gtkwave; chmod +x gtkwave"#;
     let mut shell = std::process::Command::new("sh");
-    shell.current_dir(&folder).args(["-c", install, "sh", &status.to_string()]);
+    shell
+        .current_dir(&folder)
+        .args(["-c", install, "sh", &status.to_string()]);
     assert!(shell.status().unwrap().success());
     folder
 }
@@ -178,7 +204,13 @@ fn stand_in_viewer(status: u8) -> TempDir {
 #[test]
 fn view_finds_a_run_by_any_of_its_names() {
     let (run, viewer) = (Run::named("it's v1.2", PASSING, &[]), stand_in_viewer(0));
-    let names = ["it's v1.2", "it's v1.2.lcd", "waves", "waves/it's v1.2.vcd", "waves/it's v1.2.gtkw"];
+    let names = [
+        "it's v1.2",
+        "it's v1.2.lcd",
+        "waves",
+        "waves/it's v1.2.vcd",
+        "waves/it's v1.2.gtkw",
+    ];
     for args in names.iter().map(std::slice::from_ref).chain([&[][..]]) {
         let said = stdout(&run.view(args, viewer.path(), ":7"));
         let files = "<--dump=waves/it's v1.2.vcd><--save=waves/it's v1.2.gtkw>";
@@ -200,7 +232,10 @@ fn view_says_why_it_cannot_open_and_prints_the_paths(
     let programs = viewer.map_or_else(|| TempDir::new().unwrap(), stand_in_viewer);
     let output = Run::of(PASSING, &[]).view(&["run"], programs.path(), display);
     let said = stdout(&output) + &stderr(&output);
-    assert!(said.starts_with("trace   waves/run.vcd\nlayout  waves/run.gtkw\n"), "{said}");
+    assert!(
+        said.starts_with("trace   waves/run.vcd\nlayout  waves/run.gtkw\n"),
+        "{said}"
+    );
     assert!(said.contains(why), "{said}");
     assert_eq!(output.status.code(), Some(code));
 }
