@@ -122,8 +122,8 @@ fn a_failure_shows_its_place_both_panels_and_how_to_open_it() {
     for wanted in [
         "mismatch: run.lcd:3: ",
         "  signal    S1, chip 0x38:0\n",
-        "BP0 ●X●·",
-        "BP0 ●o··",
+        "BP0 ●X·●",
+        "BP0 ●o·●",
         "FAIL run.lcd: pcf85162, level exact, seed 1, ",
         "  open      lcd-cosim view waves/run.vcd\n",
     ] {

@@ -20,7 +20,7 @@ wait 2 frames
 pub const FAILING: &str = "\
 part pcf85162
 write 0x38 C8 00 A5 5A
-expect lit 0x38:0 bp0 1110
+expect lit 0x38:0 bp0 1101
 ";
 
 /// A script that has been run in a folder of its own.
@@ -97,7 +97,7 @@ fn the_traffic_reads_as_text() {
     let labels = values(&Run::of(PASSING, &[]).file("vcd"), "board.traffic");
     assert_eq!(
         labels.join("|").trim_start_matches([' ', '|']),
-        "START|0x38 W|ACK|mode-set 1:4 on|ACK|pointer 0|ACK|data A5 at 0|ACK|data 5A at 2|ACK|STOP|\
+        "START|0x38 W|ACK|mode-set 1:4 on|ACK|load-data-pointer 0|ACK|data A5 at 0|ACK|data 5A at 2|ACK|STOP|\
          START|0x39 W|NACK|00|NACK|STOP"
     );
 }
