@@ -1,0 +1,37 @@
+"""Builds the board for cocotb, unless it is built, and runs the job in the file named."""
+
+import json
+import sys
+from pathlib import Path
+
+from cocotb_tools.runner import get_runner
+
+HERE = Path(__file__).resolve().parent
+RTL = HERE.parents[2] / "rtl"
+
+
+def main(job_file: Path) -> None:
+    job = json.loads(job_file.read_text())
+    folder = job_file.parent / f"cocotb-{job['part']}-{job['chips']}"
+    runner = get_runner("verilator")
+    if not (folder / "board").exists():
+        runner.build(
+            sources=[*(RTL / name for name in (RTL / "rtl.f").read_text().split()), HERE / "board.sv"],
+            hdl_toplevel="board",
+            defines={"LCD_PART": job["part"]},
+            parameters={"Chips": job["chips"], "Columns": job["columns"]},
+            build_args=["-O3", "-Wno-fatal", "-CFLAGS", "-O2"],
+            timescale=("1ns", "1ns"),
+            build_dir=folder,
+        )
+    runner.test(
+        test_module="workload",
+        hdl_toplevel="board",
+        hdl_toplevel_lang="verilog",
+        build_dir=folder,
+        extra_env={"JOB": str(job_file)},
+    )
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
