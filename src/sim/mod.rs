@@ -18,6 +18,5 @@ pub(crate) use upsets::Upset;
 /// The name and text of each file of the built-in RTL.
 pub(crate) const RTL: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/rtl.rs"));
 
-/// The Verilator that the built-in RTL was compiled with, and its version.
+/// The Verilator that the built-in RTL was compiled with.
 pub(crate) const BUILT_WITH: &str = env!("LCD_COSIM_BUILT_WITH");
-pub(crate) const BUILT_WITH_VERSION: &str = env!("LCD_COSIM_BUILT_WITH_VERSION");

@@ -219,7 +219,7 @@ fn read_command(keyword: &str, words: &mut Words, part: Part) -> Result<Command>
 /// One byte for each character; a point lights the decimal point of the character before it.
 fn digits(text: &str, mode: DriveMode) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let mut characters = text.chars().peekable();
+    let mut characters = text.chars().map(|c| c.to_ascii_uppercase()).peekable();
     while let Some(character) = characters.next() {
         let (character, point) = match character {
             '.' => (' ', true),

@@ -107,6 +107,10 @@ fn a_full_bus_shows_a_mode_on_each_address(
     }
 }
 
+const A_SLOT_LOST: &str = "drop-clock 0x38:1\nwait 1 clock\ndrop-clock 0x38:1\nwait 1 clock\n\
+                           drop-clock 0x38:1\nwait 1 clock\ndrop-clock 0x38:1\nwait 1 clock\n\
+                           drop-clock 0x38:1\nwait 1 clock\ndrop-clock 0x38:1\nwait 1 clock";
+
 /// The upset comes at every clock of the frame. After one frame to recover and one to look at,
 /// the second chip's segments show the picture against the first chip's backplanes.
 #[rstest]
@@ -115,6 +119,7 @@ fn a_cascade_is_back_in_step_within_a_frame(
     #[values(
         "drop-clock 0x38:0",
         "drop-clock 0x38:1",
+        A_SLOT_LOST,
         "noise sync 1 us after 20 us",
         "mode 1:3\nmode MODE"
     )]
@@ -133,18 +138,15 @@ fn a_cascade_is_back_in_step_within_a_frame(
     assert_eq!(passing(bench.finish().unwrap()).compared.expectations, 24);
 }
 
-/// The test above can fail: while a chip is a clock behind, the shared glass shows it.
+/// The test above can fail: while a chip is a slot behind, the shared glass shows it.
 #[test]
 fn a_chip_out_of_step_puts_the_wrong_picture_on_the_glass() {
     let outcome = in_memory(&format!(
-        "chips 0x38:0 0x38:1\ninit\nfill 00\nmode static on\nwait 2 frames\nawait sync\n\
-         {}wait 9 clocks\nexpect now lit 0x38:1 bp0 of 0x38:0 0...",
-        "drop-clock 0x38:1\nwait 1 clock\n".repeat(12)
+        "chips 0x38:0 0x38:1\ninit\nfill D2 71\nmode 1:4 on\nwait 2 frames\nawait sync\n\
+         {A_SLOT_LOST}\nwait 17 clocks\nexpect now lit 0x38:1 bp1 of 0x38:0 1010"
     ));
-    let rules: Vec<&str> = outcome
-        .mismatches
-        .iter()
-        .map(|mismatch| mismatch.rule.as_str())
-        .collect();
-    assert_eq!(rules, ["expect-lit"]);
+    let [mismatch] = &outcome.mismatches[..] else {
+        panic!("{:#?}", outcome.mismatches)
+    };
+    assert_eq!(mismatch.actual, "1000");
 }

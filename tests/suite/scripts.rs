@@ -8,7 +8,7 @@ use rstest::rstest;
 use crate::support::{in_memory, passing};
 
 #[rstest]
-#[case::misspelt("init\nwrit 0x38 00", 2, "did you mean `write`?")]
+#[case::misspelt("init\nwrte 0x38 00", 2, "did you mean `write`?")]
 #[case::not_hex("write 0x38 C8 GG", 1, "a byte in hex, 00 to FF, found `gg`")]
 #[case::not_a_byte("write 0x38 100", 1, "found `100`")]
 #[case::no_address("write", 1, "expected a 7-bit address, found the end of the line")]
