@@ -40,6 +40,12 @@ impl Aliases {
         Ok(link)
     }
 
+    /// Leaves a file of ours unnamed in what the design says at run time.
+    pub fn hide(&mut self, path: &Path) {
+        self.0
+            .push((path.to_string_lossy().into_owned(), String::new()));
+    }
+
     /// Puts the real paths back into something that Verilator wrote.
     pub fn restore(&self, text: &str) -> String {
         let replace = |text: String, (link, real): &(String, String)| text.replace(link, real);

@@ -116,7 +116,7 @@ impl Builder<'_> {
         let work = tempfile::Builder::new().prefix("lcd-cosim-").tempdir();
         let work =
             work.map_err(|error| Error::new(format!("cannot make a scratch folder: {error}")))?;
-        let verilation = Verilation::new(&self.tool, self.file, work.path())?;
+        let mut verilation = Verilation::new(&self.tool, self.file, work.path())?;
 
         progress(&format!("running Verilator on {}", self.file.top));
         let ports = verilation.ports()?;

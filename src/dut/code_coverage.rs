@@ -5,8 +5,8 @@ use std::fs;
 use std::io;
 use std::path::{self, Path, PathBuf};
 
-use super::wrapper;
 use crate::error::{Error, Result};
+use crate::sim::Design;
 use crate::text;
 
 const HEADER: &str = "# SystemC::Coverage-3\n";
@@ -92,6 +92,8 @@ fn merge(folder: &Path) -> Result<BTreeMap<String, u64>> {
     let mut counts = BTreeMap::<String, u64>::new();
     for path in count_files(folder)? {
         let bytes = fs::read(&path).map_err(|error| Error::io("read", &path, &error))?;
+        // Verilator counts a random initial value as a toggle, even of a pin that is tied off.
+        let at_power_on = path.to_string_lossy().ends_with(Design::POWER_ON_COUNTS);
         for line in String::from_utf8_lossy(&bytes).lines() {
             let entry = line
                 .strip_prefix("C '")
@@ -100,6 +102,8 @@ fn merge(folder: &Path) -> Result<BTreeMap<String, u64>> {
             else {
                 continue;
             };
+            let spurious = at_power_on && key.contains("\x02v_toggle/");
+            let count = if spurious { 0 } else { count };
             match counts.get_mut(key) {
                 Some(sum) => *sum += count,
                 None => _ = counts.insert(key.to_owned(), count),
@@ -117,7 +121,8 @@ fn parse(key: &str) -> Option<(&str, Point)> {
             .filter_map(|field| field.split_once('\x02'));
         fields.find_map(|(field, value)| (field == name).then_some(value))
     };
-    let file = get("f").filter(|file| !file.ends_with(wrapper::FILE))?;
+    // The wrapper has no name.
+    let file = get("f").filter(|file| !file.is_empty())?;
     let line = get("l")?.parse().ok()?;
     let kind = get("page")?.strip_prefix("v_")?.split('/').next()?;
     let span = |span: &str| {

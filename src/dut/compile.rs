@@ -270,12 +270,16 @@ fn listed<'a>(makefile: &'a str, variables: &[&str]) -> Vec<&'a str> {
     words
 }
 
-/// Verilator starts each loop on a line of its own.
+/// Makes every kind of endless loop end with a plain message. Verilator starts each loop on a line
+/// of its own.
 fn guard_loops(code: &str) -> String {
     let guard = |line: &str| match line.trim_start() {
         statement if statement.starts_with("while (") => line.replacen("while ", "LCD_WHILE", 1),
         statement if statement.starts_with("do {") => line.replacen("do", "LCD_DO", 1),
-        _ => line.to_owned(),
+        _ => line.replace(
+            "region did not converge",
+            "region never settles: it did not converge",
+        ),
     };
     code.split_inclusive('\n').map(guard).collect()
 }

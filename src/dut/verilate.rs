@@ -134,7 +134,7 @@ impl<'a> Verilation<'a> {
         ports.map_err(|cause| self.error(format!("cannot read the ports from Verilator: {cause}")))
     }
 
-    pub fn generate(&self, wrapper: &str, coverage: bool) -> Result<Generated> {
+    pub fn generate(&mut self, wrapper: &str, coverage: bool) -> Result<Generated> {
         let (folder, top) = (self.work.join("model"), self.work.join(wrapper::FILE));
         fs::write(&top, wrapper).map_err(|error| Error::io("write", &top, &error))?;
         let mut command = self.command(&folder);
@@ -157,9 +157,11 @@ impl<'a> Verilation<'a> {
             let ours = *path == top || *path == self.tool.verilator.program;
             !ours && !path.starts_with(self.tool.verilator.root.join("include"))
         });
+        let read = read.collect();
+        self.aliases.hide(&top);
         Ok(Generated {
             folder,
-            read: read.collect(),
+            read,
             warnings,
         })
     }

@@ -26,7 +26,8 @@ mod ffi {
         fn segment_word(self: &Model, index: usize) -> u64;
         fn internals(self: &Model) -> u64;
         fn fault(self: &Model) -> &CxxString;
-        fn finish(self: Pin<&mut Model>, coverage_path: &CxxString);
+        fn finish(self: Pin<&mut Model>);
+        fn take_coverage(self: Pin<&mut Model>, path: &CxxString);
     }
 }
 

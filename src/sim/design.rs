@@ -47,6 +47,9 @@ pub(crate) struct Design {
 }
 
 impl Design {
+    /// Ends the name of a coverage file that holds only what was counted while a chip powered on.
+    pub const POWER_ON_COUNTS: &str = ".power-on.dat";
+
     pub fn built_in(part: Part) -> Self {
         Self {
             part,

@@ -80,6 +80,7 @@ impl Instance {
             outputs: 0,
         };
         instance.outputs = instance.model.pin_mut().settle(inputs) | output::SEGMENTS_MOVED;
+        instance.write_coverage(Design::POWER_ON_COUNTS)?;
         instance.wake(now);
         Ok(instance)
     }
@@ -176,14 +177,18 @@ impl Instance {
 
     /// Runs the design's final blocks and writes its code coverage.
     pub fn finish(&mut self) -> Result<()> {
-        let mut path = PathBuf::new();
+        self.model.pin_mut().finish();
+        self.write_coverage(".dat")
+    }
+
+    fn write_coverage(&mut self, suffix: &str) -> Result<()> {
         if let Some(folder) = &self.coverage_folder {
-            let file = tempfile::Builder::new().suffix(".dat").tempfile_in(folder);
+            let file = tempfile::Builder::new().suffix(suffix).tempfile_in(folder);
             let kept = file.and_then(|file| file.keep().map_err(|error| error.error));
-            path = kept.map_err(|error| Error::io("write", folder, &error))?.1;
+            let (_, path) = kept.map_err(|error| Error::io("write", folder, &error))?;
+            let_cxx_string!(path = path.as_os_str().as_bytes());
+            self.model.pin_mut().take_coverage(&path);
         }
-        let_cxx_string!(path = path.as_os_str().as_bytes());
-        self.model.pin_mut().finish(&path);
         Ok(())
     }
 }

@@ -89,12 +89,16 @@ class Adapter final : public Model {
 
   const std::string& fault() const noexcept override { return fault_; }
 
-  void finish([[maybe_unused]] const std::string& coverage_path) noexcept override {
+  void finish() noexcept override {
     guarded([&] { top_->final(); });
+  }
+
+  void take_coverage([[maybe_unused]] const std::string& path) noexcept override {
 #if VM_COVERAGE
-    if (!coverage_path.empty()) {
-      guarded([&] { context_->coveragep()->write(coverage_path.c_str()); });
-    }
+    guarded([&] {
+      context_->coveragep()->write(path.c_str());
+      context_->coveragep()->zero();
+    });
 #endif
   }
 

@@ -21,8 +21,10 @@ class Model {
   virtual std::uint64_t segment_word(std::size_t index) const noexcept = 0;
   virtual std::uint64_t internals() const noexcept = 0;
   virtual const std::string& fault() const noexcept = 0;
-  // Runs the final blocks, and writes code coverage if the model counts it and a path is given.
-  virtual void finish(const std::string& coverage_path) noexcept = 0;
+  // Runs the final blocks.
+  virtual void finish() noexcept = 0;
+  // Writes the code coverage, if the model counts it, and counts afresh.
+  virtual void take_coverage(const std::string& path) noexcept = 0;
 };
 
 // `fill` is 0 for all zeros, 1 for all ones and 2 for random state from `seed`, which must be

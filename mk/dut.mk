@@ -1,0 +1,12 @@
+.PHONY: dut-tests dut-example
+
+SEG32 := --dut examples/seg32/dut.toml
+
+dut-tests: dut-example ## Test --dut in full, with builds too slow for `make test`
+	$(CARGO) test --locked --test suite dut:: -- --include-ignored
+
+dut-example: export LCD_COSIM_CACHE := $(BUILD)/dut-cache
+dut-example: build ## Run the example of docs/your-rtl.md
+	$(VERILATOR) --lint-only -Wall -Iexamples/seg32 examples/seg32/seg32.sv
+	$(LCD_COSIM) run examples/seg32/hello.lcd $(SEG32) --out $(BUILD)/seg32
+	$(LCD_COSIM) regress $(SEG32) --seeds 100 --seed 1 --out $(BUILD)/seg32
