@@ -5,7 +5,8 @@
 // tied high, once it is initialised as PCA85262 section 7.4 says.
 //
 // While idle_o is high, no register changes until an input does. That is the cue for gating
-// clk_i, and for a simulator to skip to the next input edge.
+// clk_i, and for a simulator to skip to the next input edge. At 20 MHz, idle_o is high at most 16
+// cycles after an input last moved. signoff/proofs/rest_proof.sv proves both, from any state.
 module lcd_core #(
     parameter int SampleClockHz = 20_000_000,
     parameter int Columns       = 32,

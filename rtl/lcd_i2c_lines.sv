@@ -26,7 +26,8 @@ module lcd_i2c_lines #(
 
   if (SampleClockHz < 12_000_000) begin : gen_too_slow
 `ifdef __ICARUS__
-    initial $fatal(1, "SampleClockHz must be at least 12 MHz to tell a START from data");
+    // Icarus 11 has no $error in elaboration, but it names a module that is missing.
+    SampleClockHz_must_be_at_least_12_MHz_to_tell_a_START_from_data u_error ();
 `else
     $error("SampleClockHz must be at least 12 MHz to tell a START from data");
 `endif
