@@ -168,7 +168,7 @@ fn lit(
     let state = |element: Option<bool>| match element {
         Some(true) => "on",
         Some(false) => "off",
-        None => "undefined, as nothing has set it since power-on",
+        None => "undefined (never set, or lost as a warning says)",
     };
     let signal = format!("S{}", first + at);
     let message = format!(
