@@ -9,11 +9,14 @@ use std::time::{Duration, Instant};
 use super::cause::Fault;
 use super::example::{self, Effort};
 use super::pool::Runner;
-use super::results::{Ending, Failure, Plan, Results, Shard, TestId};
+use super::results::{Ending, Failure, Plan, Results, Shard, Test, TestId};
 use super::worker::{Reply, Request, Setup};
 use super::{folder, tally};
 use crate::coverage::{CoverModel, Coverage, Hits};
-use crate::error::Result;
+use crate::error::{Error, Result};
+
+/// One on the internal clock, and one with a cascade.
+const REST_CLAIM_TESTS: [u32; 2] = [2, 4];
 
 /// A plan, and how to go about it.
 pub(crate) struct Regression<'a> {
@@ -58,7 +61,19 @@ impl Regression<'_> {
     pub fn run(&self, observe: Observer) -> Result<Results> {
         let started = Instant::now();
         folder::create(self.out)?;
-        let mut results = self.run_tests(started, observe)?;
+        let setup = Setup {
+            plan: self.plan.clone(),
+            code_coverage: self.code_coverage.clone(),
+        };
+        // Where only the verdict is wanted, a failure needs no more explaining.
+        let verdict_only = self.fail_fast && !self.shrink;
+        if !verdict_only {
+            self.check_rest_claim(&setup)?;
+        }
+        let mut results = self.run_tests(&setup, started, observe)?;
+        if verdict_only && results.failed == 0 {
+            self.check_rest_claim(&setup)?;
+        }
         self.make_examples(&mut results.failures, observe)?;
         if self.interrupted() {
             results.ending = Ending::Interrupted;
@@ -72,11 +87,30 @@ impl Regression<'_> {
         self.interrupt.load(Ordering::Relaxed)
     }
 
-    fn run_tests(&self, started: Instant, observe: Observer) -> Result<Results> {
-        let setup = Setup {
-            plan: self.plan.clone(),
-            code_coverage: self.code_coverage.clone(),
-        };
+    /// A design that hangs or crashes here is left for the tests to report.
+    fn check_rest_claim(&self, setup: &Setup) -> Result<()> {
+        let parts = self.plan.parts.iter().filter(|_| self.plan.dut.is_some());
+        let tests = parts.flat_map(|&part| {
+            REST_CLAIM_TESTS.map(|index| TestId {
+                test: Test::Random(index),
+                part,
+            })
+        });
+        self.in_parallel(
+            setup,
+            &|| self.interrupted(),
+            tests,
+            |runner, id| match runner
+                .run(&Request::RestClaim(id))?
+                .and_then(|(reply, _)| reply.fault)
+            {
+                Some(Fault::Error(message)) => Err(Error::new(message)),
+                _ => Ok(()),
+            },
+        )
+    }
+
+    fn run_tests(&self, setup: &Setup, started: Instant, observe: Observer) -> Result<Results> {
         let gathered = Mutex::new(Gathered {
             results: Results::new(self.plan.clone(), self.shard, self.min_coverage),
             hits: vec![Hits::default(); self.plan.parts.len()],
@@ -89,7 +123,7 @@ impl Regression<'_> {
             out_of_time = self.time_budget.is_some_and(|b| started.elapsed() >= b);
             !out_of_time && !cancelled()
         });
-        self.in_parallel(&setup, &cancelled, tests, |runner, id| {
+        self.in_parallel(setup, &cancelled, tests, |runner, id| {
             if let Some((reply, took)) = runner.run(&Request::Test(id.clone()))? {
                 if self.fail_fast && reply.fault.is_some() {
                     failed_fast.store(true, Ordering::Relaxed);

@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 use super::cause::Fault;
 use super::plan::fingerprint;
 use super::results::{Plan, TestId};
-use crate::bench;
+use crate::bench::{self, spot_check};
 use crate::coverage::{Collector, CoverModel, Hits};
 use crate::dut::Dut;
 use crate::error::{Error, Result};
@@ -36,6 +36,8 @@ pub(super) struct Setup {
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) enum Request {
     Test(TestId),
+    /// Holds a DUT to its claim of rest over the start of a test. A false claim is an error.
+    RestClaim(TestId),
     /// A candidate of the shrinker.
     Script(String),
     /// Runs a script file, and leaves a trace and a layout beside it.
@@ -144,6 +146,11 @@ impl Worker {
     fn answer(&self, request: Request) -> Result<Reply> {
         match request {
             Request::Test(id) => self.test(&id),
+            Request::RestClaim(id) => {
+                let script = self.plan.script(&id)?;
+                spot_check::rest_claim(&script, &self.options, spot_check::SPAN)?;
+                Ok(Reply::default())
+            }
             Request::Script(text) => Ok(bench::run(&Script::parse(&text)?, &self.options)?.into()),
             Request::Trace(path) => self.trace(&path),
         }
