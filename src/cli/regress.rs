@@ -77,6 +77,9 @@ pub struct Args {
     /// Leaves failing scripts as they are, and writes no traces
     #[arg(long)]
     no_shrink: bool,
+    /// Skips the check that the DUT rests as its file claims
+    #[arg(long)]
+    trust_rest: bool,
     /// Starts no test after this long, as in 90s, 20m or 8h
     #[arg(long, value_name = "TIME", value_parser = parse_duration)]
     time_budget: Option<Duration>,
@@ -117,6 +120,7 @@ pub fn execute(args: Args) -> Result<Status> {
         time_budget: args.time_budget,
         fail_fast: args.fail_fast,
         shrink: !args.no_shrink,
+        trust_rest: args.trust_rest,
         min_coverage: args.min_coverage,
         code_coverage,
         interrupt: &INTERRUPTED,

@@ -30,6 +30,7 @@ pub(crate) struct Regression<'a> {
     pub time_budget: Option<Duration>,
     pub fail_fast: bool,
     pub shrink: bool,
+    pub trust_rest: bool,
     pub min_coverage: Option<f64>,
     pub code_coverage: Option<PathBuf>,
     /// Set from outside, to stop now and keep what is finished.
@@ -65,15 +66,10 @@ impl Regression<'_> {
             plan: self.plan.clone(),
             code_coverage: self.code_coverage.clone(),
         };
-        // Where only the verdict is wanted, a failure needs no more explaining.
-        let verdict_only = self.fail_fast && !self.shrink;
-        if !verdict_only {
+        if !self.trust_rest {
             self.check_rest_claim(&setup)?;
         }
         let mut results = self.run_tests(&setup, started, observe)?;
-        if verdict_only && results.failed == 0 {
-            self.check_rest_claim(&setup)?;
-        }
         self.make_examples(&mut results.failures, observe)?;
         if self.interrupted() {
             results.ending = Ending::Interrupted;
