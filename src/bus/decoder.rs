@@ -1,7 +1,7 @@
 //! The I2C receiver: which edges are data, which are START and STOP, and where bytes end.
 
 use super::line::{Burst, Line, NEVER};
-use super::{Doubt, Event, Kind, Parameter};
+use super::{Doubt, Event, Kind, LONGEST_LEAD, Parameter};
 use crate::time::Nanos;
 
 /// The shortest low time with room for an acknowledge: 0.9 us to give it, and the set-up time.
@@ -22,10 +22,15 @@ impl Filter {
     /// As the chips read the bus (PCA85262 table 20: t_w(spike) and t_f).
     pub const CHIP: Self = Self {
         spike: 50,
-        lead: 300,
+        lead: LONGEST_LEAD,
     };
     /// As a logic analyser reads it: every edge counts, however fast the bus.
     pub const NONE: Self = Self { spike: 0, lead: 0 };
+
+    /// A spike that touches an edge moves it, so a legal time may show this short on the wire.
+    fn least(self, parameter: Parameter) -> Nanos {
+        parameter.minimum() - self.spike
+    }
 
     /// The longest lead read as data: midway between the legal lead and the legal START hold time.
     fn longest_lead(self) -> Nanos {
@@ -176,7 +181,8 @@ impl Decoder {
             (None, true) => (Parameter::StopSetup, self.scl_edge),
             (None, false) => (Parameter::StartSetup, self.scl_edge),
         };
-        self.require(parameter, Parameter::High.minimum(), since, edge, emit);
+        let least = self.filter.least(Parameter::High);
+        self.require(parameter, least, since, edge, emit);
         let cut = self.bits % ACK_SLOT;
         let kind = if stop {
             Kind::Stop { cut }
@@ -211,7 +217,7 @@ impl Decoder {
             return Kind::Ack { acknowledged };
         }
         let setup = Parameter::DataSetup;
-        self.require(setup, setup.minimum(), self.sda_edge, edge, emit);
+        self.require(setup, self.filter.least(setup), self.sda_edge, edge, emit);
         Kind::Rise
     }
 
@@ -222,16 +228,16 @@ impl Decoder {
             self.report(early, Kind::Data, emit);
             let lead = edge.first.saturating_sub(early.last);
             // On a free bus there is no data to move early, so it was meant as a START.
-            if lead > self.filter.lead || self.free {
+            if lead > self.filter.lead + self.filter.spike || self.free {
                 self.doubt(hold, lead, edge, emit);
             }
         }
-        self.require(hold, hold.minimum(), self.sda_edge, edge, emit);
+        self.require(hold, self.filter.least(hold), self.sda_edge, edge, emit);
         if !self.clocked {
             return Kind::Fall;
         }
         let high = Parameter::High;
-        self.require(high, high.minimum(), self.scl_edge, edge, emit);
+        self.require(high, self.filter.least(high), self.scl_edge, edge, emit);
         if self.bits == ACK_SLOT {
             self.bits = 0;
             return Kind::AckEnd;

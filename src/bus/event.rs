@@ -71,6 +71,9 @@ impl Doubt {
     }
 }
 
+/// SDA may move this long before a slow SCL is seen to fall (PCA85262 table 20: t_f).
+pub(crate) const LONGEST_LEAD: Nanos = 300;
+
 /// The bus times of PCA85262 table 20.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Parameter {

@@ -62,14 +62,8 @@ fn a_spike_anywhere_changes_no_byte(
     for at in (500..28_000).step_by(10) {
         let mut wave = clean.clone();
         let line = if on_scl { &mut wave.scl } else { &mut wave.sda };
-        // A spike that touches an edge moves it, and the wire then really breaks table 20.
-        let touches = line.contains(&at) || line.contains(&(at + width));
         line.extend([at, at + width]);
-        let mut text = read(&wave, Filter::CHIP);
-        if touches {
-            text = text.replace("? ", "").replace("~ ", "");
-        }
-        assert_eq!(text, "S0 A5 A P0", "spike at {at}");
+        assert_eq!(read(&wave, Filter::CHIP), "S0 A5 A P0", "spike at {at}");
     }
 }
 
@@ -88,7 +82,8 @@ fn pulses_past_the_filter(#[case] scl: &[u64], #[case] sda: &[u64], #[case] expe
 
 #[rstest]
 #[case(600, Filter::CHIP, "S0 70 A P0")]
-#[case(500, Filter::CHIP, "S0 ? 70 A P0")]
+#[case(550, Filter::CHIP, "S0 70 A P0")]
+#[case(549, Filter::CHIP, "S0 ? 70 A P0")]
 #[case(260, Filter::CHIP, "? P0")]
 #[case(260, Filter::NONE, "S0 ? 70 A P0")]
 fn a_short_start(#[case] start_hold: u64, #[case] filter: Filter, #[case] expected: &str) {
@@ -97,6 +92,14 @@ fn a_short_start(#[case] start_hold: u64, #[case] filter: Filter, #[case] expect
         ..Times::default()
     };
     assert_eq!(read(&Wave::new("S 01110000 0 P", times), filter), expected);
+}
+
+#[rstest]
+#[case(-350, "S0 80 A P0")]
+#[case(-351, "S0 ? 80 A P0")]
+fn a_long_lead(#[case] hold: i64, #[case] expected: &str) {
+    let wave = Wave::new("S 10000000 0 P", with_hold(hold));
+    assert_eq!(read(&wave, Filter::CHIP), expected);
 }
 
 #[rstest]

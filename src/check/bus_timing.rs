@@ -1,7 +1,7 @@
 //! Holds the stimulus to the bus timing of PCA85262 table 20.
 
 use super::findings::Findings;
-use crate::bus::{Doubt, Event, Kind, Parameter};
+use crate::bus::{Doubt, Event, Kind, LONGEST_LEAD, Parameter};
 use crate::pins::{ChipSet, Lines};
 use crate::time::{Nanos, Readable};
 
@@ -22,6 +22,9 @@ pub(super) struct BusTiming {
     data: Option<Nanos>,
     start: Option<Nanos>,
     stop: Option<Nanos>,
+    /// When SCL had risen for good, while it is high, and when SDA has moved as data since.
+    high: Option<Nanos>,
+    early_data: Option<Nanos>,
     sda_low: ChipSet,
     /// When a chip last pulled or released SDA.
     chip_edge: Option<Nanos>,
@@ -58,14 +61,20 @@ impl BusTiming {
                 require(Parameter::Period, self.rise);
                 require(Parameter::Low, self.fall);
                 require(Parameter::DataSetup, self.data.take());
-                self.rise = now;
+                (self.rise, self.high) = (now, Some(event.time));
             }
             Kind::Fall | Kind::Bit { .. } | Kind::Byte(_) | Kind::AckEnd => {
                 require(Parameter::High, self.rise);
                 require(Parameter::StartHold, self.start.take());
+                let lead = |data: &mut Nanos| event.earliest.saturating_sub(*data) > LONGEST_LEAD;
+                require(Parameter::StartHold, self.early_data.take_if(lead));
                 (self.fall, self.data, self.stop) = (now, None, None);
+                (self.high, self.early_data) = (None, None);
             }
             Kind::Data | Kind::Start { .. } | Kind::Stop { .. } if by_chip() => {}
+            Kind::Data if self.high.is_some_and(|rise| rise < event.earliest) => {
+                self.early_data = Some(event.time);
+            }
             Kind::Data => self.data = now,
             Kind::Start { .. } => {
                 match self.stop.take() {
@@ -79,10 +88,12 @@ impl BusTiming {
                 require(Parameter::StartHold, self.start.take());
                 self.stop = now;
             }
-            // The other doubts are about edges that are measured above.
+            // The other doubts are about times that are measured above.
             Kind::Doubt(Doubt { parameter, span }) => {
-                let read_as_data = parameter == Parameter::StartHold && self.start.is_none();
-                if read_as_data || parameter == Parameter::Spike {
+                let missed_start = parameter == Parameter::StartHold
+                    && (self.stop.is_some() || self.rise.is_none())
+                    && self.start.is_none();
+                if missed_start || parameter == Parameter::Spike {
                     report(Breach { parameter, span });
                 }
             }
@@ -173,6 +184,12 @@ mod tests {
         #[case] span: Nanos,
     ) {
         assert_eq!(with(change), [(parameter, span)]);
+    }
+
+    #[test]
+    fn a_start_short_enough_to_pass_for_data_is_named() {
+        let found = with(|times| times.start_hold = 260);
+        assert_eq!(found[0], (Parameter::StartHold, 260));
     }
 
     #[rstest]

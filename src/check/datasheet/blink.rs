@@ -1,23 +1,28 @@
 //! The blink period. The datasheets give neither its phase nor its duty factor.
 
 use super::fault::Fault;
+use super::target::Target;
 use super::{GRACE, Tick};
 
 /// When each half of the blink period last began to show.
 #[derive(Debug, Clone)]
 pub(super) struct BlinkTimer {
     period: Tick,
+    /// One that blinks, to name in a fault.
+    column: usize,
     since: Tick,
     onsets: [Option<Tick>; 2],
 }
 
 impl BlinkTimer {
-    pub fn new(period: Tick, since: Tick) -> Self {
-        Self {
-            period,
+    /// `None` if no blinking can be seen.
+    pub fn new(target: &Target, since: Tick) -> Option<Self> {
+        Some(Self {
+            period: target.blink_period?,
+            column: target.blinking_column()?,
             since,
             onsets: [None; 2],
-        }
+        })
     }
 
     /// A half has begun at `tick`, and must have begun one period earlier too.
@@ -39,6 +44,7 @@ impl BlinkTimer {
 
     fn fault(&self, measured: Option<Tick>) -> Fault {
         Fault::BlinkPeriod {
+            column: self.column,
             expected: self.period / 2,
             actual: measured.map(|ticks| ticks / 2),
         }

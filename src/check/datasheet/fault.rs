@@ -78,6 +78,7 @@ pub(super) enum Fault {
         delay: Nanos,
     },
     BlinkPeriod {
+        column: usize,
         expected: u64,
         actual: Option<u64>,
     },
@@ -133,7 +134,7 @@ impl Fault {
         };
         match self {
             Self::Undefined(pin) => words(
-                "undefined",
+                "undefined-output",
                 Section::Waveforms,
                 &pin,
                 &pin,
@@ -163,7 +164,10 @@ impl Fault {
                 )
             }
             Self::FrameLength(length) => {
-                let (subject, actual) = ("the period of the backplanes", clocks(length, "not"));
+                let (subject, actual) = (
+                    "the period of the backplanes",
+                    clocks(length, "something else"),
+                );
                 words(
                     "frame-rate",
                     Section::Clock,
@@ -208,13 +212,17 @@ impl Fault {
                     &actual,
                 )
             }
-            Self::BlinkPeriod { expected, actual } => {
+            Self::BlinkPeriod {
+                column,
+                expected,
+                actual,
+            } => {
                 let (expected, actual) = (clocks(Some(expected), ""), clocks(actual, "longer"));
                 let subject = "the blink period";
                 words(
                     "blink-period",
                     Section::Blinking,
-                    &"S0",
+                    &Output::Segment(column),
                     &subject,
                     &expected,
                     &actual,

@@ -57,13 +57,14 @@ impl Target {
         })
     }
 
-    /// Whether the two halves of the blink period differ in a column that is compared.
-    pub fn blinks_visibly(&self) -> bool {
+    /// The first column that is compared and differs between the halves of the blink period.
+    pub fn blinking_column(&self) -> Option<usize> {
         let [first, second] = &self.images;
-        let differ = |(one, other): (&Row, &Row)| {
-            (0..SEGMENT_WORDS).any(|word| (one.on[word] ^ other.on[word]) & self.checked[word] != 0)
+        let differing = |word: usize| {
+            let rows = first.iter().zip(second);
+            rows.fold(0, |any, (one, other)| any | (one.on[word] ^ other.on[word]))
         };
-        first.iter().zip(second).any(differ)
+        first_column(&array::from_fn(|word| differing(word) & self.checked[word]))
     }
 
     /// The sum over a frame's samples of an element's voltage squared, in sixths of V_LCD

@@ -246,10 +246,10 @@ fn bp3_must_repeat_bp1_in_1_to_3() {
 #[case::at_vlcd(2, Some((3072, 1536, Dark::AtVlcd)), "pass")]
 #[case::any_duty(1, Some((1536, 384, Dark::AllOff)), "pass")]
 #[case::slowest(3, Some((6144, 3072, Dark::AllOff)), "pass")]
-#[case::too_fast(2, Some((1536, 768, Dark::AllOff)), "blink-period S0")]
-#[case::too_slow(1, Some((3072, 1536, Dark::AllOff)), "blink-period S0")]
-#[case::a_frame_short(1, Some((1488, 768, Dark::AllOff)), "blink-period S0")]
-#[case::never(1, None, "blink-period S0")]
+#[case::too_fast(2, Some((1536, 768, Dark::AllOff)), "blink-period S1")]
+#[case::too_slow(1, Some((3072, 1536, Dark::AllOff)), "blink-period S1")]
+#[case::a_frame_short(1, Some((1488, 768, Dark::AllOff)), "blink-period S1")]
+#[case::never(1, None, "blink-period S1")]
 #[case::unasked(0, Some((1536, 768, Dark::AllOff)), "lit S1")]
 fn blinking(#[case] rate: u8, #[case] blink: Option<(u64, u64, Dark)>, #[case] verdict: &str) {
     // The second puts the edge of a blink inside the first frame that is measured.
@@ -296,7 +296,7 @@ fn a_disabled_display_is_at_vlcd(#[case] spoil: fn(u64, &mut Drive), #[case] ver
 }
 
 #[rstest]
-#[case::known(true, "undefined S5")]
+#[case::known(true, "undefined-output S5")]
 #[case::unknown(false, "pass")]
 fn x_is_wrong_on_a_known_column(#[case] known: bool, #[case] verdict: &str) {
     let mut picture = mux4();

@@ -241,12 +241,8 @@ impl Watch {
         let (last, reason) = (from + FRAME - 1, Reason::Change);
         (self.from, self.state) = (from, State::Measuring { last, reason });
         self.ever_undefined = Drive::default();
-        let visible = self
-            .target
-            .as_ref()
-            .filter(|target| target.blinks_visibly());
-        let period = visible.and_then(|target| target.blink_period);
-        self.blink = period.map(|period| BlinkTimer::new(period, from));
+        let target = self.target.as_ref();
+        self.blink = target.and_then(|target| BlinkTimer::new(target, from));
     }
 
     fn answers_for(&self, tick: Tick) -> bool {
