@@ -69,7 +69,7 @@ fn a_spike_anywhere_changes_no_byte(
 
 #[rstest]
 #[case::scl_pulse(&[2000, 2051], &[], "S0 ? ? P2")]
-#[case::sda_pulse_under_high_scl(&[], &[3700, 3751], "S0 ? R0 ? ? P0")]
+#[case::sda_pulse_under_high_scl(&[], &[3700, 3751], "S0 ? R0 ? P0")]
 #[case::sda_pulse_under_low_scl(&[], &[2000, 2051], "S0 P1")]
 #[case::crowded_spikes(&[2000, 2050, 2150, 2200], &[], "S0 ? P1")]
 #[case::spikes_apart(&[2000, 2050, 2200, 2250], &[], "S0 P1")]

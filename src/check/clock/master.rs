@@ -17,6 +17,8 @@ const SPREAD: RangeInclusive<f64> = 0.73..=1.301;
 const DIVISOR_TOLERANCE: f64 = 0.025;
 /// The periods that a design may take to follow a command: two frames, and one at each end.
 const GRACE: u64 = 2 * CLOCKS_PER_FRAME + 2;
+/// The periods averaged, as a divider need not make them equal. With the grace, under three frames.
+const AVERAGED: u64 = CLOCKS_PER_FRAME / 2;
 /// A command and a CLK edge this close together may be taken in either order.
 const RACE: Nanos = MICROSECOND;
 
@@ -24,7 +26,7 @@ const RACE: Nanos = MICROSECOND;
 pub(super) struct Master {
     board: Board,
     foreign: bool,
-    /// Every period is held to the nominal one. Otherwise frames are held to the spread.
+    /// Every period is held to the nominal one. Otherwise averages are held to the spread.
     exact: bool,
     /// Whether CLK is to run, and since when.
     runs: Option<bool>,
@@ -38,8 +40,8 @@ pub(super) struct Master {
     touched: bool,
     /// Since the last command that bears on CLK.
     rises: u64,
-    frame_start: Nanos,
-    /// The nominal period of the last frame measured, and its rate as a fraction of nominal.
+    average_start: Nanos,
+    /// The nominal period of the last average, and its rate as a fraction of nominal.
     last_rate: Option<(Nanos, f64)>,
 }
 
@@ -57,7 +59,7 @@ impl Master {
             selected_at: 0,
             touched: false,
             rises: 0,
-            frame_start: 0,
+            average_start: 0,
             last_rate: None,
         };
         master.runs = (!master.is_programmable()).then_some(true);
@@ -163,7 +165,7 @@ impl Master {
         let period = period.filter(|period| self.ran_since(period.start))?;
         match self.exact {
             true => exact_period(period, allowed),
-            false => self.frame_rate(period, findings),
+            false => self.average_rate(period, findings),
         }
     }
 
@@ -185,20 +187,19 @@ impl Master {
             })
     }
 
-    /// A divider need not make equal periods, so the rate is taken over a frame.
-    fn frame_rate(&mut self, period: Period, findings: &mut Findings) -> Option<Fault> {
+    fn average_rate(&mut self, period: Period, findings: &mut Findings) -> Option<Fault> {
         let (nominal, longest) = self.periods;
         let grace = if self.is_programmable() { GRACE } else { 2 };
         let counted = self.rises.checked_sub(grace)?;
-        if !counted.is_multiple_of(CLOCKS_PER_FRAME) || nominal != longest {
+        if !counted.is_multiple_of(AVERAGED) || nominal != longest {
             return None;
         }
         let end = period.start + period.length;
-        let start = std::mem::replace(&mut self.frame_start, end);
+        let start = std::mem::replace(&mut self.average_start, end);
         if counted == 0 {
             return None;
         }
-        let rate = (CLOCKS_PER_FRAME * nominal) as f64 / (end - start) as f64;
+        let rate = (AVERAGED * nominal) as f64 / (end - start) as f64;
         let hz = |rate: f64| format!("{:.0} Hz", rate * SECOND as f64 / nominal as f64);
         let before = self.last_rate.replace((nominal, rate));
         if let Some((other, expected)) = before

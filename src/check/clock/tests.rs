@@ -91,7 +91,7 @@ impl Rig {
     /// The rules broken, then the warnings.
     fn found(self) -> String {
         let rules = self.findings.mismatches.into_iter().map(|found| found.rule);
-        let warnings = self.findings.warnings.into_iter();
+        let warnings = self.findings.warnings.into_list().into_iter();
         let warnings = warnings.map(|warning| format!("{}x {}", warning.count, warning.code));
         rules.chain(warnings).collect::<Vec<_>>().join(", ")
     }

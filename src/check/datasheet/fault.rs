@@ -60,6 +60,7 @@ pub(super) enum Fault {
     },
     /// The backplanes repeat after this many clocks, or not within a frame.
     FrameLength(Option<u64>),
+    Standing,
     Lit {
         element: Element,
         on: bool,
@@ -175,6 +176,17 @@ impl Fault {
                     &subject,
                     &"24 clocks",
                     &actual,
+                )
+            }
+            Self::Standing => {
+                let subject = "with the display enabled, BP0";
+                words(
+                    "frame-rate",
+                    Section::Clock,
+                    &"BP0",
+                    &subject,
+                    &"alternating",
+                    &"standing still",
                 )
             }
             Self::Lit { element, on } => {

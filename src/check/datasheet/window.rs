@@ -83,8 +83,10 @@ impl<'a> Window<'a> {
         let length = self.backplane_period();
         let still = length == 1;
         self.pairing(target)?;
-        if length != FRAME && !(still && dark) {
-            return Err(Fault::FrameLength((!still).then_some(length / 2)));
+        match length {
+            1 if !dark => return Err(Fault::Standing),
+            1 | FRAME => {}
+            _ => return Err(Fault::FrameLength(Some(length / 2))),
         }
         let elements = self.elements(target, second_half, columns);
         // A frame that is too long upsets every voltage, so name the cause and not those.
