@@ -11,10 +11,12 @@ mod levels;
 mod picture;
 mod row;
 mod section;
+#[cfg(test)]
+mod tests;
 mod timing;
 
 pub(crate) use advice::{Advisor, Place, Warnings};
-pub(crate) use chip::{ByteKind, Chip, Effect, Store};
+pub(crate) use chip::{ByteKind, Chip, Effect};
 pub(crate) use command::{Banks, Blink, Command, DriveMode, ModeSet};
 pub(crate) use levels::Levels;
 pub(crate) use picture::{Picture, Registers};
