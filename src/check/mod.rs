@@ -11,6 +11,8 @@ mod monitors;
 mod note;
 mod receiver;
 mod scoreboard;
+#[cfg(test)]
+mod tests;
 mod traffic;
 
 use std::vec::Drain;

@@ -16,7 +16,7 @@ mod tests;
 mod timing;
 
 pub(crate) use advice::{Advisor, Place, Warnings};
-pub(crate) use chip::{ByteKind, Chip, Effect};
+pub(crate) use chip::{ByteKind, Chip, Effect, Store};
 pub(crate) use command::{Banks, Blink, Command, DriveMode, ModeSet};
 pub(crate) use levels::Levels;
 pub(crate) use picture::{Picture, Registers};

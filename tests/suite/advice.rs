@@ -32,7 +32,7 @@ fn after_a_good_start(part: &str, statements: &str) -> String {
 #[case::c_bit_sent("pca85233", "write 0x38 C8 00", "wrong-framing", 6, "a C bit")]
 #[case::control_bytes_sent("pca85262", "write 0x38 80 C8 80 00 40 FF", "wrong-framing", 6, "control bytes")]
 #[case::data_control_byte_sent("pca85262", "write 0x38 40 FF FF", "wrong-framing", 6, "begins 40 FF FF")]
-#[case::other_bank("pca85262", "reset\ninit\nmode 1:2 on\nfill 00\nbank 0 1", "uninitialised-ram", 10, "64 of")]
+#[case::other_bank("pca85262", "reset\ninit\nmode 1:2 on\nfill 00\nbank in 0 out 1", "uninitialised-ram", 10, "64 of")]
 #[case::too_early("pcf85162", "reset nowait\nwait 900 us\nwrite 0x38 40", "bus-too-early", 8, "wait 1 ms")]
 fn one_mistake_gets_one_warning(
     #[case] part: &str,

@@ -13,7 +13,7 @@ use crate::pins::Sink;
 use crate::time::MILLISECOND;
 
 const BUSY: &str = "chips 0x38:0 0x38:1\n init\n fill D2 71\n mode 1:3 on\n blink 1\n \
-                    wait 20 frames\n noise 2 us\n drop-clock 0x38:1\n wait 2 frames\n reset\n init";
+                    wait 20 frames\n noise sync 2 us\n drop-clock 0x38:1\n wait 2 frames\n reset\n init";
 
 #[rstest]
 fn an_idle_bus_is_no_pass(#[values("pca85262", "pcf85162")] part: &str) {
