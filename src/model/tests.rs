@@ -112,7 +112,12 @@ fn figure_4_fills_the_ram(#[case] bytes: &str, #[case] rows: [&str; 4], #[case] 
 #[case::undefined_opcode(Pca85262, "70 FF 00 FF", "AAAA", "A???")]
 #[case::undefined_opcode_with_control_bytes(Pca85233, "70 00 FF C8", "AAAA", "AA?A")]
 #[case::pointer_out_of_range(Pcf8576d, "70 28 FF", "AAN", "AA?")]
-#[case::pointer_out_of_range_between_its_halves(Pcf85132, "70 80 0F 80 00 40 FF", "AAAAAAA", "AAAAAAA")]
+#[case::pointer_out_of_range_between_its_halves(
+    Pcf85132,
+    "70 80 0F 80 00 40 FF",
+    "AAAAAAA",
+    "AAAAAAA"
+)]
 #[case::after_a_cut_data_byte(Pca85262, "70 00 +3 / 70 48 FF", "AAA", "AA?")]
 #[case::after_a_cut_command(Pca85262, "70 +6 / 70 48 FF", "AAA", "AAA")]
 #[case::after_eight_rises_of_a_command(Pca85262, "70 +7 / 70 48 FF", "AAA", "AA?")]
@@ -149,7 +154,10 @@ fn data_carries_into_the_next_chip_inside_a_byte(
 fn a_cut_data_byte(#[case] strictness: Strictness, #[case] row: &str, #[case] pointer: Option<u8>) {
     let mut chip = chip(Pca85262, 0, strictness);
     send(&mut chip, "70 00 FF FF / 70 02 +1");
-    assert_eq!((ram(&chip, 0..4)[0].as_str(), chip.pointer()), (row, pointer));
+    assert_eq!(
+        (ram(&chip, 0..4)[0].as_str(), chip.pointer()),
+        (row, pointer)
+    );
 }
 
 #[rstest]
@@ -211,7 +219,9 @@ fn figures_11_to_15(#[case] mode_set: u8, #[case] sync_clock: u8, #[case] output
     let (mut seen, mut pulled) = ([const { String::new() }; 6], Vec::new());
     for _ in 0..24 {
         let drive = timing.levels(picture).drive;
-        let taps = (0..4).map(|bp| drive.bp_tap(bp)).chain((0..2).map(|s| drive.seg_tap(s)));
+        let taps = (0..4)
+            .map(|bp| drive.bp_tap(bp))
+            .chain((0..2).map(|s| drive.seg_tap(s)));
         for (text, tap) in seen.iter_mut().zip(taps) {
             text.push(char::from(b'0' + drive.sixths(tap)));
         }

@@ -11,29 +11,87 @@ fn after_a_good_start(part: &str, statements: &str) -> String {
 }
 
 #[rstest]
-#[case::undefined_opcode("pca85262", "write 0x38 7C", "undefined-opcode", 6, "PCA85262 section 7.1")]
-#[case::pointer("pcf8576d", "write 0x38 28 FF", "pointer-out-of-range", 6, "load 0 to 39")]
+#[case::undefined_opcode(
+    "pca85262",
+    "write 0x38 7C",
+    "undefined-opcode",
+    6,
+    "PCA85262 section 7.1"
+)]
+#[case::pointer(
+    "pcf8576d",
+    "write 0x38 28 FF",
+    "pointer-out-of-range",
+    6,
+    "load 0 to 39"
+)]
 #[case::pointer_in_two_parts("pcf85132", "write 0x38 00 0A", "pointer-out-of-range", 6, "with 160")]
 #[case::counter_moved_on(
-    "pca85262", "write 0x38 1E 00\nwrite 0x38 00 FF", "data-lost", 7, "last column on line 6"
+    "pca85262",
+    "write 0x38 1E 00\nwrite 0x38 00 FF",
+    "data-lost",
+    7,
+    "last column on line 6"
 )]
 #[case::over_the_end("pca85233", "write 0x38 80 4F 40 01", "data-lost", 6, "no chip 0x38:1")]
-#[case::absent_chip("pca85262", "write 0x38 E2 00 FF", "no-such-subaddress", 6, "chip 0x38:2")]
+#[case::absent_chip(
+    "pca85262",
+    "write 0x38 E2 00 FF",
+    "no-such-subaddress",
+    6,
+    "chip 0x38:2"
+)]
 #[case::aborted(
-    "pca85262", "start\nbyte 70 00\nbits 101\nstop\nwrite 0x38 60 FF", "pointer-after-abort", 10,
+    "pca85262",
+    "start\nbyte 70 00\nbits 101\nstop\nwrite 0x38 60 FF",
+    "pointer-after-abort",
+    10,
     "PCA85262 section 7.3.1"
 )]
 #[case::half_a_pointer_after_an_abort(
-    "pcf85132", "start\nbyte 70 40\nbits 1\nstop\nwrite 0x38 80 40 40 FF", "pointer-after-abort", 10,
+    "pcf85132",
+    "start\nbyte 70 40\nbits 1\nstop\nwrite 0x38 80 40 40 FF",
+    "pointer-after-abort",
+    10,
     "PCF85132 section 7.5.1"
 )]
-#[case::eight_bit_address("pca85262", "write 0x70 48", "eight-bit-address", 6, "address byte of 0x38")]
+#[case::eight_bit_address(
+    "pca85262",
+    "write 0x70 48",
+    "eight-bit-address",
+    6,
+    "address byte of 0x38"
+)]
 #[case::read("pca85262", "read 0x38", "read-attempt", 6, "write-only")]
 #[case::c_bit_sent("pca85233", "write 0x38 C8 00", "wrong-framing", 6, "a C bit")]
-#[case::control_bytes_sent("pca85262", "write 0x38 80 C8 80 00 40 FF", "wrong-framing", 6, "control bytes")]
-#[case::data_control_byte_sent("pca85262", "write 0x38 40 FF FF", "wrong-framing", 6, "begins 40 FF FF")]
-#[case::other_bank("pca85262", "reset\ninit\nmode 1:2 on\nfill 00\nbank in 0 out 1", "uninitialised-ram", 10, "64 of")]
-#[case::too_early("pcf85162", "reset nowait\nwait 900 us\nwrite 0x38 40", "bus-too-early", 8, "wait 1 ms")]
+#[case::control_bytes_sent(
+    "pca85262",
+    "write 0x38 80 C8 80 00 40 FF",
+    "wrong-framing",
+    6,
+    "control bytes"
+)]
+#[case::data_control_byte_sent(
+    "pca85262",
+    "write 0x38 40 FF FF",
+    "wrong-framing",
+    6,
+    "begins 40 FF FF"
+)]
+#[case::other_bank(
+    "pca85262",
+    "reset\ninit\nmode 1:2 on\nfill 00\nbank in 0 out 1",
+    "uninitialised-ram",
+    10,
+    "64 of"
+)]
+#[case::too_early(
+    "pcf85162",
+    "reset nowait\nwait 900 us\nwrite 0x38 40",
+    "bus-too-early",
+    8,
+    "wait 1 ms"
+)]
 fn one_mistake_gets_one_warning(
     #[case] part: &str,
     #[case] statements: &str,
@@ -76,7 +134,7 @@ fn a_bad_start_is_explained(#[case] script: &str, #[case] codes: &[&str], #[case
 #[rstest]
 #[case::plain("init\nfill A5\nmode 1:4 on")]
 #[case::enabled_just_before_the_data("init\nmode 1:4 on\nfill A5")]
-#[case::mux3_with_its_third_cells_left_out("init\nmode 1:3 on\nfill 00")]
+#[case::mux3_with_its_third_cells_left_out("init\nmode 1:3 on\nfill 00\npointer end-3\ndata 00")]
 #[case::one_bank_only("init\nmode static on\nfill A5")]
 #[case::switched_off_again("init\nfill A5\nmode 1:4 on\nwait 1 frames\nmode 1:4 off")]
 #[case::other_devices("init\nwrite 0x50 70 C8\nread 0x68\nfill A5\nwrite 0x39 00\nmode 1:4 on")]
@@ -92,10 +150,18 @@ fn a_correct_script_gets_none(#[case] script: &str) {
 }
 
 #[rstest]
-fn repeats_are_counted_alike_at_both_levels(#[values(Level::Exact, Level::Datasheet)] level: Level) {
+fn repeats_are_counted_alike_at_both_levels(
+    #[values(Level::Exact, Level::Datasheet)] level: Level,
+) {
     let script = after_a_good_start("pca85262", "write 0x38 FC FD 7E\nwrite 0x38 7F");
-    let outcome = lcd_cosim::run(&Script::parse(&script).unwrap(), &Options::new().level(level));
+    let outcome = lcd_cosim::run(
+        &Script::parse(&script).unwrap(),
+        &Options::new().level(level),
+    );
     let outcome = passing(outcome.unwrap());
     assert_eq!(warning_codes(&outcome), ["undefined-opcode"]);
-    assert_eq!((outcome.warnings[0].line, outcome.warnings[0].count), (Some(6), 4));
+    assert_eq!(
+        (outcome.warnings[0].line, outcome.warnings[0].count),
+        (Some(6), 4)
+    );
 }

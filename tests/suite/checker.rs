@@ -41,7 +41,8 @@ impl Vcd {
         let ending = format!(" {signal} $end");
         let declaration = self.header.lines().find(|line| line.ends_with(&ending));
         let code = declaration.unwrap().split(' ').nth(3).unwrap();
-        let wanted = |change: &(u64, String)| change.0 > time && change.1 == format!("{value}{code}");
+        let wanted =
+            |change: &(u64, String)| change.0 > time && change.1 == format!("{value}{code}");
         self.changes.iter().position(wanted).unwrap()
     }
 
@@ -56,7 +57,12 @@ impl Vcd {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("altered.vcd");
         fs::write(&path, text).unwrap();
-        let output = lcd_cosim().arg("check").arg(path).arg("--json").output().unwrap();
+        let output = lcd_cosim()
+            .arg("check")
+            .arg(path)
+            .arg("--json")
+            .output()
+            .unwrap();
         (output.status.code(), json(&output))
     }
 }
@@ -73,7 +79,10 @@ fn one_wrong_level_fails() {
     let mut vcd = Vcd::of(SCRIPT);
     let (time, _) = vcd.changes.remove(vcd.find("seg_o [11]", '1', SETTLED));
     let mismatch = first_mismatch(vcd);
-    assert_eq!((&mismatch["rule"], &mismatch["signal"]), (&"level".into(), &"S5".into()));
+    assert_eq!(
+        (&mismatch["rule"], &mismatch["signal"]),
+        (&"level".into(), &"S5".into())
+    );
     assert_eq!(mismatch["time_ns"], time);
     assert!(mismatch["frame"].is_u64() && mismatch["clock"].is_u64());
 }
@@ -87,7 +96,10 @@ fn one_missing_acknowledge_fails(#[case] signal: &str, #[case] value: char, #[ca
     let (command_ack, _) = vcd.changes[vcd.find("sda_low_o", '1', address_ack)];
     vcd.changes.remove(vcd.find(signal, value, command_ack - 1));
     let mismatch = first_mismatch(vcd);
-    assert_eq!((&mismatch["rule"], &mismatch["line"]), (&rule.into(), &2.into()));
+    assert_eq!(
+        (&mismatch["rule"], &mismatch["line"]),
+        (&rule.into(), &2.into())
+    );
 }
 
 #[rstest]

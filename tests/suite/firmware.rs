@@ -69,7 +69,10 @@ fn periph_shows_its_digits_with_the_remedy(#[case] board: impl Board) {
     let mut driver = Pcf8576Full::new(board.clone(), 0x38).unwrap();
     driver.device_select(0).unwrap();
     driver.write_raw(0, &SEVEN_SEG[1..=4]).unwrap();
-    assert_eq!(board.conclude(), (DIGITS.map(String::from).into(), Vec::new()));
+    assert_eq!(
+        board.conclude(),
+        (DIGITS.map(String::from).into(), Vec::new())
+    );
 }
 
 /// The period is 768 clocks at 1850 Hz, 415 ms, and its second half is dark.
@@ -78,7 +81,9 @@ fn delays_let_the_display_blink(
     #[values(model(), rtl())] mut board: impl Board,
     #[values((100, "11111111"), (300, "00000000"), (500, "11111111"))] after: (u32, &str),
 ) {
-    board.write(0x38, &[0xC8, 0xF1, 0x00, 0xFF, 0xFF, 0xFF, 0xFF]).unwrap();
+    board
+        .write(0x38, &[0xC8, 0xF1, 0x00, 0xFF, 0xFF, 0xFF, 0xFF])
+        .unwrap();
     board.delay_ms(after.0);
     assert_eq!(board.conclude().0[0], after.1);
 }
@@ -107,5 +112,9 @@ fn the_model_board_can_be_a_cascade() {
     assert!(board.lit_on("0x38:1").unwrap()[0].starts_with("0101?"));
     assert_eq!(board.lit_on("0x38:2"), None);
     let twins = ModelBoard::with_chips(Part::Pcf8576d, "0x38:0 0x38:0").unwrap_err();
-    assert!(twins.to_string().contains("two chips are strapped as 0x38:0"));
+    assert!(
+        twins
+            .to_string()
+            .contains("two chips are strapped as 0x38:0")
+    );
 }

@@ -150,7 +150,13 @@ impl Acks {
     #[inline]
     pub fn event(&mut self, event: &Event, findings: &mut Findings) {
         match event.kind {
-            Kind::Doubt(doubt) => self.hurried |= doubt.parameter == Parameter::Low,
+            Kind::Doubt(doubt) => {
+                self.hurried |= doubt.parameter == Parameter::Low;
+                // A chip that lets go late causes this doubt itself, and must not be excused by it.
+                if doubt.parameter == Parameter::DataSetup && !self.hurried {
+                    self.released(event.time, findings);
+                }
+            }
             Kind::Rise if self.releasing != 0 && !self.hurried => {
                 self.released(event.time, findings)
             }

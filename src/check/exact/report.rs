@@ -7,13 +7,24 @@ use crate::pins::Drive;
 
 use super::Sight;
 
+/// How the outputs came to be wrong.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Manner {
+    /// They moved in time, but not all to the right level.
+    Wrong,
+    /// None has moved, and the time to settle is up.
+    Unmoved,
+    /// They moved when nothing gave them cause to.
+    Uncaused,
+}
+
 /// The outputs match none of `states`. Names the first wrong one against the closest state.
 pub(super) fn wrong_level(
     part: Part,
     picture: &Picture,
     states: &[Timing],
     sight: &Sight,
-    settled: bool,
+    manner: Manner,
 ) -> Mismatch {
     let wrong_in = |state: &Timing| {
         let differences = (state.levels(picture)).differences(&sight.drive, &sight.undefined);
@@ -34,10 +45,10 @@ pub(super) fn wrong_level(
         0 => ("level", output.level(&sight.drive)),
         _ => ("undefined-output", "x"),
     };
-    let when = if settled {
-        "leaves its level without a cause: it is"
-    } else {
-        "has not settled after 30 us: it is"
+    let when = match manner {
+        Manner::Wrong => "is",
+        Manner::Unmoved => "has not moved 30 us after its cause: it is",
+        Manner::Uncaused => "moves without a cause: it is",
     };
     let others = match wrong.len() - 1 {
         0 => String::new(),

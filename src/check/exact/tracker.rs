@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 
 use super::race::{Cause, Edge, RACE, Race, act, add};
-use super::{NEVER, SETTLE, Sight, report};
+use super::report::{self, Manner};
+use super::{NEVER, SETTLE, Sight};
 use crate::check::{Findings, Seen, Topic};
 use crate::model::{Chip, Levels, Picture, Timing};
 use crate::outcome::Mismatch;
@@ -40,6 +41,7 @@ pub(super) struct Tracker {
     clock: Option<u8>,
     pulls: Option<bool>,
     sight: Sight,
+    levels_moved: Nanos,
     /// When the levels, and the pull on SYNC, have to be right; `NEVER` once they have settled.
     levels_due: Nanos,
     pull_due: Nanos,
@@ -71,6 +73,7 @@ impl Tracker {
             clock: None,
             pulls: None,
             sight,
+            levels_moved: sight.time,
             levels_due: due,
             pull_due: due,
             quiet_until: due,
@@ -320,20 +323,22 @@ impl Tracker {
         if sight.pull != before.pull && sight.time >= self.quiet_until && !settling {
             self.judge_pull(sight.time, findings);
         }
-        if self.levels_due == NEVER
-            && (sight.drive, sight.undefined) != (before.drive, before.undefined)
-            && !self.levels_fit(sight.time, findings)
-        {
-            self.wrong_level(sight.time, true, findings);
+        if (sight.drive, sight.undefined) != (before.drive, before.undefined) {
+            self.levels_moved = sight.time;
+            if self.levels_due == NEVER && !self.levels_fit(sight.time, findings) {
+                self.wrong_level(sight.time, Manner::Uncaused, findings);
+            }
         }
     }
 
     /// The time for the levels to settle is up.
     fn settled(&mut self, time: Nanos, findings: &mut Findings) {
         if !self.levels_fit(time, findings) {
-            // Outputs that moved in time were wrong from then; others only now.
-            let moved = Some(self.sight.time).filter(|&moved| moved + SETTLE >= time);
-            self.wrong_level(moved.unwrap_or(time), false, findings);
+            if time - self.levels_moved <= SETTLE {
+                self.wrong_level(self.levels_moved, Manner::Wrong, findings);
+            } else {
+                self.wrong_level(time, Manner::Unmoved, findings);
+            }
         } else if self.pictures[0].registers.enabled() == Some(false) {
             self.note_frame(time, false, findings);
         }
@@ -384,9 +389,19 @@ impl Tracker {
     }
 
     #[cold]
-    fn wrong_level(&mut self, time: Nanos, settled: bool, findings: &mut Findings) {
-        let (picture, states) = (&self.pictures[0], &self.states);
-        let mismatch = report::wrong_level(self.part, picture, states, &self.sight, settled);
+    fn wrong_level(&mut self, time: Nanos, manner: Manner, findings: &mut Findings) {
+        // With the frame phase still open, right backplanes say what the segments should be.
+        let (
+            picture,
+            Sight {
+                drive, undefined, ..
+            },
+        ) = (self.pictures[0], self.sight);
+        let in_phase =
+            |state: &Timing| state.levels(&picture).differences(&drive, &undefined).bp == 0;
+        self.keep(time, in_phase, findings);
+
+        let mismatch = report::wrong_level(self.part, &picture, &self.states, &self.sight, manner);
         self.fail(time, mismatch, findings);
     }
 

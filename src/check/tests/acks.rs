@@ -82,8 +82,13 @@ fn the_pull_and_the_line_agree(#[case] change: fn(&mut Pins), #[case] rule: &str
 #[test]
 fn sda_held_to_the_end_of_the_trace_fails() {
     let recording = Recording::of("part pcf85162\n start\n byte 70");
-    let (pulled, end) = (recording.next(0, |pins| pins.lines.sda_low != 0), recording.end);
-    let outcome = recording.alter(pulled..end + 1, pulled_by(1)).check();
+    let (pulled, end) = (
+        recording.next(0, |pins| pins.lines.sda_low != 0),
+        recording.end,
+    );
+    let mut held = recording.alter(pulled..end, pulled_by(1));
+    held.samples.pop();
+    let outcome = held.check();
     assert_eq!(first(&outcome).0, "ack-not-released");
 }
 
@@ -97,7 +102,10 @@ fn without_the_pulls_the_line_is_compared() {
         checker.hide_sda_pulls();
         recording.check_with(checker)
     };
-    assert_eq!((check(&hidden).passed(), check(&hidden).compared.acks), (true, 4));
+    assert_eq!(
+        (check(&hidden).passed(), check(&hidden).compared.acks),
+        (true, 4)
+    );
     let missing = hidden.alter(slot.opens..slot.next_bit, pulled_by(0));
     assert_eq!(first(&check(&missing)), ("ack-missing", "SDA", slot.rises));
 }
@@ -106,8 +114,15 @@ fn without_the_pulls_the_line_is_compared() {
 fn x_on_the_bus_makes_the_transfer_unknown() {
     let recording = cascade();
     let at = Slot::of(&recording).next_bit;
-    let outcome = recording.alter(at..at + 100, |pins| pins.undefined_lines.sda = true).check();
+    let outcome = recording
+        .alter(at..at + 100, |pins| pins.undefined_lines.sda = true)
+        .check();
     assert!(outcome.passed());
-    assert!(outcome.warnings.iter().any(|warning| warning.code == "undefined-bus"));
+    assert!(
+        outcome
+            .warnings
+            .iter()
+            .any(|warning| warning.code == "undefined-bus")
+    );
     assert_eq!(outcome.chips[0].lit[0], "?".repeat(32));
 }

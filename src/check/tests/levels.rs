@@ -9,7 +9,9 @@ use crate::time::{MICROSECOND, MILLISECOND, Nanos};
 /// All but the last two columns are written.
 fn display() -> Recording {
     let data = "A5 ".repeat(15);
-    Recording::of(&format!("init\n pointer 0\n data {data}\n mode 1:4 on\n wait 3 frames"))
+    Recording::of(&format!(
+        "init\n pointer 0\n data {data}\n mode 1:4 on\n wait 3 frames"
+    ))
 }
 
 /// When a frame begins, well after the start.
@@ -26,13 +28,21 @@ fn a_wrong_level_is_named_with_its_place() {
     let recording = display();
     let start = frame_start(&recording);
     let wrong = |pins: &mut Pins| pins.drives[0].seg[0] |= 3 << 10;
-    let outcome = recording.alter(start..start + 600 * MICROSECOND, wrong).check();
+    let outcome = recording
+        .alter(start..start + 600 * MICROSECOND, wrong)
+        .check();
     assert_eq!(first(&outcome), ("level", "S5", start));
     let [mismatch] = &outcome.mismatches[..] else {
         panic!("{:#?}", outcome.mismatches);
     };
-    assert_eq!((&*mismatch.expected, &*mismatch.actual), ("1/3 V_LCD", "V_LCD"));
-    assert_eq!((mismatch.chip.as_deref(), mismatch.clock), (Some("0x38:0"), Some(0)));
+    assert_eq!(
+        (&*mismatch.expected, &*mismatch.actual),
+        ("1/3 V_LCD", "V_LCD")
+    );
+    assert_eq!(
+        (mismatch.chip.as_deref(), mismatch.clock),
+        (Some("0x38:0"), Some(0))
+    );
     assert_eq!(mismatch.section.as_deref(), Some("PCA85262 section 7.8"));
     assert_eq!(mismatch.expected_lit[0], "101010101010101010101010101010??");
     assert_eq!(mismatch.actual_lit[0], "101011101010101010101010101010??");
@@ -70,7 +80,9 @@ fn outputs_have_30_us_to_settle(#[case] delay: Nanos, #[case] passes: bool) {
     let moved = frame_start(&recording);
     let clk = recording.next(moved - MICROSECOND, |pins| pins.lines.clk != 0);
     let old = recording.at(clk - 1).drives[0];
-    let outcome = recording.alter(clk..clk + delay, |pins| pins.drives[0] = old).check();
+    let outcome = recording
+        .alter(clk..clk + delay, |pins| pins.drives[0] = old)
+        .check();
     assert_eq!(outcome.passed(), passes);
     assert!(passes || first(&outcome) == ("level", "BP0", clk + 30_000));
 }
@@ -79,8 +91,13 @@ fn outputs_have_30_us_to_settle(#[case] delay: Nanos, #[case] passes: bool) {
 fn outputs_may_not_move_before_their_cause() {
     let recording = display();
     let moved = frame_start(&recording);
-    let (early, new) = (moved - MICROSECOND, recording.at(moved + MICROSECOND).drives[0]);
-    let outcome = recording.alter(early..moved, |pins| pins.drives[0] = new).check();
+    let (early, new) = (
+        moved - MICROSECOND,
+        recording.at(moved + MICROSECOND).drives[0],
+    );
+    let outcome = recording
+        .alter(early..moved, |pins| pins.drives[0] = new)
+        .check();
     assert_eq!(first(&outcome), ("level", "BP0", early));
 }
 
@@ -103,7 +120,9 @@ fn the_middle_taps_are_one_voltage_at_half_bias() {
 fn a_wrong_sync_pulse(#[case] from: Nanos, #[case] change: fn(&mut Pins), #[case] rule: &str) {
     let recording = display();
     let pulse = recording.next(12 * MILLISECOND, pulls_sync);
-    let outcome = recording.alter(pulse + from..pulse + 150_000, change).check();
+    let outcome = recording
+        .alter(pulse + from..pulse + 150_000, change)
+        .check();
     assert_eq!(first(&outcome).0, rule);
 }
 
@@ -112,14 +131,21 @@ fn a_chip_that_never_pulls_sync_fails() {
     let recording = Recording::of("part pcf85162\n write 0x38 40");
     let end = recording.end;
     let mute = |pins: &mut Pins| (pins.lines.sync_low, pins.lines.sync) = (0, true);
-    assert_eq!(first(&recording.alter(0..end, mute).check()).0, "sync-missing");
+    assert_eq!(
+        first(&recording.alter(0..end, mute).check()).0,
+        "sync-missing"
+    );
 }
 
 #[test]
 fn a_chip_that_ignores_sync_fails() {
     let recording = display();
     let at = frame_start(&recording) + 50 * MICROSECOND;
-    let noise = |width| recording.clone().alter(at..at + width, |pins| pins.lines.sync = false);
+    let noise = |width| {
+        recording
+            .clone()
+            .alter(at..at + width, |pins| pins.lines.sync = false)
+    };
     assert_eq!(first(&noise(1000).check()), ("level", "BP0", at + 30_000));
     // Table 20 asks for 1 us, so a chip may miss less.
     assert_eq!(noise(999).check().mismatches, []);
@@ -128,7 +154,7 @@ fn a_chip_that_ignores_sync_fails() {
 /// FFh replaces 00h this long after the CLK edge that starts a frame.
 fn race(offset: i64) -> Recording {
     Recording::of(&format!(
-        "part pcf85162\n fill 00\n mode 1:4 on\n wait 1 frames\n await sync\n wait 5 clocks\n \
+        "part pcf85162\n fill 00\n mode 1:4 on\n wait 1 frames\n await sync\n wait 4 clocks\n \
          race {offset} ns\n write 0x38 E0 00 FF"
     ))
 }
@@ -138,7 +164,11 @@ fn race(offset: i64) -> Recording {
 #[case::late_byte_taken_early(1000, -3000, true)]
 #[case::too_early_to_be_late(-1001, 3000, false)]
 #[case::too_late_to_be_early(1001, -3000, false)]
-fn a_race_falls_either_way_within_1_us(#[case] bus: i64, #[case] outputs: i64, #[case] passes: bool) {
+fn a_race_falls_either_way_within_1_us(
+    #[case] bus: i64,
+    #[case] outputs: i64,
+    #[case] passes: bool,
+) {
     let outcome = race(bus).with_outputs_of(&race(outputs)).check();
     assert_eq!(outcome.passed(), passes, "{:#?}", outcome.mismatches);
 }

@@ -37,7 +37,9 @@ fn one_refused_read_is_something_compared() {
 fn mismatches_are_capped_and_the_first_are_kept() {
     let recording = Recording::of("init\n fill FF\n mode 1:4 on\n wait 10 frames");
     let (from, end) = (10 * MILLISECOND, recording.end);
-    let outcome = recording.alter(from..end, |pins| pins.drives[0].seg[0] ^= 1).check();
+    let outcome = recording
+        .alter(from..end, |pins| pins.drives[0].seg[0] ^= 1)
+        .check();
     assert_eq!(first(&outcome), ("level", "S0", from));
     assert_eq!(outcome.mismatches.len(), 20);
     assert!(outcome.mismatches_omitted > 50);
@@ -48,7 +50,14 @@ fn notes_and_catching_up_change_nothing(#[values(Level::Exact, Level::Datasheet)
     let span = 30 * MILLISECOND..60 * MILLISECOND;
     let recording = Recording::of(BUSY).alter(span, |pins| pins.drives[1].bp ^= 1);
     let (notes, foreign) = (true, false);
-    let mut checker = Checker::new(&recording.board, Settings { level, notes, foreign });
+    let mut checker = Checker::new(
+        &recording.board,
+        Settings {
+            level,
+            notes,
+            foreign,
+        },
+    );
     let (mut given, mut frames) = (0, 0);
     for (time, pins) in &recording.samples {
         let mut pins = pins.clone();
@@ -58,14 +67,20 @@ fn notes_and_catching_up_change_nothing(#[values(Level::Exact, Level::Datasheet)
         }
         checker.sample(*time, &pins).unwrap();
         for note in checker.drain_notes() {
-            assert!(level != Level::Exact || note.time + NOTE_LAG >= given, "{note:?} after {given}");
+            assert!(
+                level != Level::Exact || note.time + NOTE_LAG >= given,
+                "{note:?} after {given}"
+            );
             frames += usize::from(matches!(note.topic, Topic::Frame { .. }));
         }
         given = *time;
     }
     let outcome = checker.finish(recording.end);
     assert!(frames > 0 && !outcome.passed());
-    assert_eq!(outcome, recording.check_with(recording.checker(level, false)));
+    assert_eq!(
+        outcome,
+        recording.check_with(recording.checker(level, false))
+    );
 }
 
 #[test]

@@ -64,7 +64,10 @@ impl Recording {
     pub fn alter(mut self, span: Range<Nanos>, change: impl Fn(&mut Pins)) -> Self {
         self.split(span.start);
         self.split(span.end);
-        let within = self.samples.iter_mut().filter(|sample| span.contains(&sample.0));
+        let within = self
+            .samples
+            .iter_mut()
+            .filter(|sample| span.contains(&sample.0));
         within.for_each(|sample| change(&mut sample.1));
         self
     }
@@ -93,7 +96,14 @@ impl Recording {
 
     pub fn checker(&self, level: Level, foreign: bool) -> Checker {
         let notes = false;
-        Checker::new(&self.board, Settings { level, notes, foreign })
+        Checker::new(
+            &self.board,
+            Settings {
+                level,
+                notes,
+                foreign,
+            },
+        )
     }
 
     pub fn check_with(&self, mut checker: Checker) -> Outcome {
