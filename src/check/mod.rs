@@ -30,7 +30,10 @@ use crate::glass::Glass;
 use crate::model::Section;
 use crate::outcome::{JSON_FORMAT, Level, Mismatch, Outcome, Shown, Transfer, Verdict};
 use crate::pins::{Lines, Pins, Sink};
-use crate::time::Nanos;
+use crate::time::{MICROSECOND, Nanos};
+
+/// A byte, or noise on SYNC, this close to an edge of CLK may act before it or after it.
+const RACE: Nanos = MICROSECOND;
 
 /// How to check.
 #[derive(Debug, Clone, Copy)]

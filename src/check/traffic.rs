@@ -1,18 +1,16 @@
 //! The record of the bus: transfers for the outcome, and notes on them.
 
 use super::receiver::set_of;
-use super::{Findings, Topic};
+use super::{Findings, RACE, Topic};
 use crate::bus::{Event, Kind};
 use crate::model::{ByteKind, Effect};
 use crate::outcome::Transfer;
 use crate::pins::Lines;
 use crate::stimulus::statement::BusLine;
-use crate::time::{MICROSECOND, Nanos};
+use crate::time::Nanos;
 
 /// t_w(spike) of PCA85262 table 20.
 const SPIKE: Nanos = 50;
-/// A byte this close to a rising CLK is noted as a race.
-const RACE: Nanos = MICROSECOND;
 
 #[derive(Debug, Default)]
 pub(super) struct Traffic {

@@ -8,7 +8,7 @@ use race::Edge;
 use tracker::Tracker;
 
 use super::receiver::members;
-use super::{Findings, Topic};
+use super::{Findings, RACE, Topic};
 use crate::model::{Chip, Levels};
 use crate::pins::{Drive, Lines, Pins};
 use crate::time::{MICROSECOND, Nanos};
@@ -153,7 +153,7 @@ impl Exact {
         for chip in members((pins.moved | pulls) & all) {
             self.trackers[chip].see(Sight::of(chip, time, pins));
         }
-        self.due = self.due.min(time + race::RACE);
+        self.due = self.due.min(time + RACE);
     }
 
     fn sync_edge(&mut self, time: Nanos, lines: &Lines) {

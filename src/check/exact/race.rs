@@ -1,10 +1,9 @@
 //! The causes that move a chip's timing side, and every order in which close ones may act.
 
+use crate::check::RACE;
 use crate::model::{Picture, Timing};
-use crate::time::{MICROSECOND, Nanos};
-
-/// Causes this close may act in either order.
-pub(super) const RACE: Nanos = MICROSECOND;
+use crate::part::CLOCKS_PER_FRAME;
+use crate::time::Nanos;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Edge {
@@ -40,6 +39,64 @@ impl Cause {
             _ => false,
         };
         races && later.time - self.time <= RACE
+    }
+}
+
+/// What a run of close causes consists of.
+#[derive(Debug, Default)]
+pub(super) struct Tally {
+    pub rises: u64,
+    pub writes: usize,
+    pub sync: bool,
+    /// The run cannot be followed, and may end in any state.
+    pub upset: bool,
+}
+
+impl Tally {
+    #[inline]
+    pub fn of<'a>(causes: impl ExactSizeIterator<Item = &'a Cause>) -> Self {
+        let mut tally = Self {
+            upset: causes.len() > Race::LONGEST,
+            ..Self::default()
+        };
+        for cause in causes {
+            match cause.edge {
+                Edge::ClkRise => tally.rises += 1,
+                Edge::Write => tally.writes += 1,
+                Edge::Sync { .. } => tally.sync = true,
+                Edge::Upset => tally.upset = true,
+                Edge::ClkFall => {}
+            }
+        }
+        tally
+    }
+}
+
+/// How the frame under way has gone so far. Each is worse than the one before.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum FrameSoFar {
+    Steady,
+    /// The bus changed the picture.
+    Rewritten,
+    /// It began unseen, jumped or went wrong.
+    Broken,
+}
+
+impl FrameSoFar {
+    /// After causes that took the frame's clock from `from` to `to`.
+    #[inline]
+    pub fn after(self, tally: &Tally, from: Option<u8>, to: Option<u8>) -> Self {
+        let counted = from.map(|clock| ((u64::from(clock) + tally.rises) % CLOCKS_PER_FRAME) as u8);
+        let so_far = match to {
+            _ if tally.upset || to != counted => Self::Broken,
+            Some(0) if tally.rises > 0 => Self::Steady,
+            _ => self,
+        };
+        if tally.writes > 0 {
+            so_far.max(Self::Rewritten)
+        } else {
+            so_far
+        }
     }
 }
 

@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use super::race::{Cause, Edge, RACE, Race, act, add};
+use super::race::{Cause, Edge, FrameSoFar, Race, Tally, act, add};
 use super::report::{self, Manner};
 use super::{NEVER, SETTLE, Sight};
-use crate::check::{Findings, Seen, Topic};
+use crate::check::{Findings, RACE, Seen, Topic};
 use crate::model::{Chip, Levels, Picture, Timing};
 use crate::outcome::Mismatch;
 use crate::part::{CLOCKS_PER_FRAME, Part};
@@ -13,16 +13,6 @@ use crate::pins::Drive;
 use crate::time::Nanos;
 
 const LAST_CLOCK: u8 = CLOCKS_PER_FRAME as u8 - 1;
-
-/// How the frame under way has gone so far. Each is worse than the one before.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum FrameSoFar {
-    Steady,
-    /// The bus changed the picture.
-    Rewritten,
-    /// It began unseen, jumped or went wrong.
-    Broken,
-}
 
 /// It runs a little behind the trace, so that it knows what else lies close to a cause.
 #[derive(Debug)]
@@ -166,71 +156,49 @@ impl Tracker {
         (count, last)
     }
 
-    /// Lets the first `count` causes act.
+    /// Lets the first `count` causes act, and opens the time to settle for what they may move.
     fn run(&mut self, count: usize, findings: &mut Findings) {
         let (first, last) = (self.causes[0].time, self.causes[count - 1].time);
-        let (mut rises, mut writes, mut syncs, mut upset) = (0, 0, 0, count > Race::LONGEST);
-        for cause in self.causes.range(..count) {
-            match cause.edge {
-                Edge::ClkRise => rises += 1,
-                Edge::Write => writes += 1,
-                Edge::Sync { .. } => syncs += 1,
-                Edge::Upset => upset = true,
-                Edge::ClkFall => {}
-            }
-        }
-        let (clock, pulling, was_sure) =
-            (self.clock, self.states[0].pulling, self.states.len() == 1);
-        let mode_set = self.pictures[0].registers.mode_set;
-        if rises > 0 && clock == Some(LAST_CLOCK) {
+        let tally = Tally::of(self.causes.range(..count));
+        let (clock, pulling) = (self.clock, self.states[0].pulling);
+        let (mode_set, was_sure) = (self.pictures[0].registers.mode_set, self.states.len() == 1);
+        let (rose, settled) = (tally.rises > 0, last.saturating_add(SETTLE));
+        if rose && clock == Some(LAST_CLOCK) {
             self.end_frame(first, findings);
         }
-        if upset {
-            self.states = Timing::all(&self.pictures[writes], false).collect();
-            self.quiet_until = last.saturating_add(SETTLE);
+        if tally.upset {
+            self.states = Timing::all(&self.pictures[tally.writes], false).collect();
+            self.quiet_until = settled;
         } else {
-            self.step(count, writes);
+            self.step(count, tally.writes);
         }
         self.causes.drain(..count);
-        self.pictures.drain(..writes);
-        self.rises += rises;
+        self.pictures.drain(..tally.writes);
+        self.rises += tally.rises;
 
+        let (state, picture) = (&self.states[0], &self.pictures[0]);
         let in_doubt = !was_sure || self.states.len() > 1;
-        let state = &self.states[0];
-        let jumped = syncs > 0 && self.states.iter().all(|state| state.pulling == Some(false));
-        if (in_doubt && (rises > 0 || upset)) || state.pulling != pulling {
-            self.pull_due = last.saturating_add(SETTLE);
+        let jumped = tally.sync && self.states.iter().all(|state| state.pulling == Some(false));
+        let stepped = rose && (in_doubt || state.begins_phase(picture));
+        if tally.upset || (rose && in_doubt) || state.pulling != pulling {
+            self.pull_due = settled;
         }
-        let new_mode = self.pictures[0].registers.mode_set != mode_set;
-        let may_move = new_mode
-            || upset
-            || syncs > 0
-            || (rises > 0 && (in_doubt || state.begins_phase(&self.pictures[0])));
-        let moved = may_move && self.expect(first, findings);
-        if moved || new_mode || (may_move && (in_doubt || jumped)) {
-            self.levels_due = last.saturating_add(SETTLE);
+        let (new_mode, mode) = (
+            picture.registers.mode_set != mode_set,
+            picture.registers.mode(),
+        );
+        if new_mode || stepped || tally.sync || tally.upset {
+            let moved = self.expect(first, findings);
+            if moved || new_mode || in_doubt || jumped {
+                self.levels_due = settled;
+            }
         }
         self.follow_clock(first, findings);
         if jumped && self.clock.is_some() {
-            let (chip, mode) = (self.chip, self.pictures[0].registers.mode());
-            findings.note(last, || Topic::SyncJump {
-                chip,
-                from: clock,
-                mode,
-            });
+            let (chip, from) = (self.chip, clock);
+            findings.note(last, || Topic::SyncJump { chip, from, mode });
         }
-        self.frame = match self.clock {
-            now if upset
-                || now
-                    != clock.map(|clock| ((u64::from(clock) + rises) % CLOCKS_PER_FRAME) as u8) =>
-            {
-                FrameSoFar::Broken
-            }
-            Some(0) if rises > 0 && writes == 0 => FrameSoFar::Steady,
-            Some(0) if rises > 0 => FrameSoFar::Rewritten,
-            _ if writes > 0 => self.frame.max(FrameSoFar::Rewritten),
-            _ => self.frame,
-        };
+        self.frame = self.frame.after(&tally, clock, self.clock);
     }
 
     /// Replaces the states by those that the first `count` causes lead to.
