@@ -139,10 +139,6 @@ impl Checker {
         (backplane < frame.backplanes.unwrap_or(modelled)).then(|| frame.lit(backplane))
     }
 
-    pub fn failed(&self) -> bool {
-        !self.scoreboard.findings.mismatches.is_empty()
-    }
-
     /// The notes since the last call. Call `catch_up(end)` and this before `finish`.
     pub fn drain_notes(&mut self) -> Drain<'_, Note> {
         self.scoreboard.findings.notes.drain(..)
