@@ -95,11 +95,10 @@ fn one_missing_acknowledge_fails(#[case] signal: &str, #[case] value: char, #[ca
     let address_ack = vcd.changes[vcd.find("sda_low_o", '1', 0)].0;
     let (command_ack, _) = vcd.changes[vcd.find("sda_low_o", '1', address_ack)];
     vcd.changes.remove(vcd.find(signal, value, command_ack - 1));
+    let (scl_rises, _) = vcd.changes[vcd.find("scl", '1', command_ack)];
     let mismatch = first_mismatch(vcd);
-    assert_eq!(
-        (&mismatch["rule"], &mismatch["line"]),
-        (&rule.into(), &2.into())
-    );
+    assert_eq!(mismatch["rule"], rule);
+    assert_eq!(mismatch["time_ns"], scl_rises);
 }
 
 #[rstest]
