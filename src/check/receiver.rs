@@ -1,7 +1,7 @@
 //! Feeds bus events to the models of the chips, and decides when they lose track of the bus.
 
 use crate::board::Board;
-use crate::bus::{Event, Kind};
+use crate::bus::{Event, Kind, Parameter};
 use crate::model::{ByteKind, Chip, Effect, RESET_TIME, Strictness};
 use crate::pins::ChipSet;
 use crate::time::{MICROSECOND, Nanos};
@@ -38,6 +38,9 @@ pub(super) struct Receiver {
     in_slot: bool,
     /// The next edge may be misread.
     edge_in_doubt: bool,
+    /// The chips that the last START or STOP cut off, and when. A doubt that follows at once is a
+    /// doubt about that edge too.
+    interrupted: (ChipSet, Nanos),
     /// Falls of SCL until a chip that misread the bus may have a whole byte.
     grace: Option<u8>,
 }
@@ -53,6 +56,7 @@ impl Receiver {
             reset_over: 0,
             in_slot: false,
             edge_in_doubt: false,
+            interrupted: (0, 0),
             grace: None,
         }
     }
@@ -82,9 +86,10 @@ impl Receiver {
     }
 
     /// From here to the next clean START or STOP, the chips may read the bus in any way.
-    pub fn doubt(&mut self) {
-        for chip in &mut self.chips {
-            if chip.next_kind() > ByteKind::Address {
+    pub fn doubt(&mut self, time: Nanos) {
+        let listening = self.listening_at(time);
+        for (index, chip) in self.chips.iter_mut().enumerate() {
+            if listening >> index & 1 != 0 {
                 chip.forget();
             }
             chip.lose_track();
@@ -108,7 +113,7 @@ impl Receiver {
                 self.condition(event, cut, in_doubt, held)
             }
             Kind::Doubt(doubt) if doubt.is_severe() || self.strictness == Strictness::Datasheet => {
-                self.doubt();
+                self.doubt(event.earliest);
                 self.edge_in_doubt = true;
                 Change::Doubt
             }
@@ -122,6 +127,18 @@ impl Receiver {
             }
             Kind::Data | Kind::Rise | Kind::Ack { .. } => Change::None,
         }
+    }
+
+    /// The chips that may be past the address of a transfer to them.
+    fn listening_at(&self, time: Nanos) -> ChipSet {
+        let (interrupted, when) = self.interrupted;
+        let recent = time.saturating_sub(when) < Parameter::StartHold.minimum();
+        let listening = set_of(
+            self.chips
+                .iter()
+                .map(|chip| chip.next_kind() > ByteKind::Address),
+        );
+        listening | if recent { interrupted } else { 0 }
     }
 
     #[inline]
@@ -140,6 +157,7 @@ impl Receiver {
         } else {
             cut
         };
+        self.interrupted = (self.listening_at(event.time), event.time);
         let mut kind = ByteKind::Ignored;
         for chip in &mut self.chips {
             kind = kind.max(chip.cut(bits));

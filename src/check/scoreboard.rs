@@ -103,7 +103,7 @@ impl Scoreboard {
     /// SCL or SDA has no level.
     pub fn doubt(&mut self, time: Nanos) {
         self.acks.advance(time, &mut self.findings);
-        self.each_receiver(Receiver::doubt);
+        self.each_receiver(|receiver| receiver.doubt(time));
         self.changed(time);
     }
 

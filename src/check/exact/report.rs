@@ -47,7 +47,7 @@ pub(super) fn wrong_level(
     };
     let when = match manner {
         Manner::Wrong => "is",
-        Manner::Unmoved => "has not moved 30 us after its cause: it is",
+        Manner::Unmoved => "does not follow its cause in time: it is",
         Manner::Uncaused => "moves without a cause: it is",
     };
     let others = match wrong.len() - 1 {

@@ -38,6 +38,9 @@ pub(super) struct Tracker {
     /// Until then the chip is powering on.
     quiet_until: Nanos,
     rises: u64,
+    last_rise: Option<Nanos>,
+    /// The time that the outputs have to settle in.
+    settle: Nanos,
     frame: FrameSoFar,
 }
 
@@ -68,6 +71,8 @@ impl Tracker {
             pull_due: due,
             quiet_until: due,
             rises: 0,
+            last_rise: None,
+            settle: SETTLE,
             frame: FrameSoFar::Broken,
         };
         tracker.expect(sight.time, findings);
@@ -162,7 +167,12 @@ impl Tracker {
         let tally = Tally::of(self.causes.range(..count));
         let (clock, pulling) = (self.clock, self.states[0].pulling);
         let (mode_set, was_sure) = (self.pictures[0].registers.mode_set, self.states.len() == 1);
-        let (rose, settled) = (tally.rises > 0, last.saturating_add(SETTLE));
+        let rose = tally.rises > 0;
+        if rose && let Some(before) = self.last_rise.replace(first) {
+            // A CLK far faster than table 20 allows would leave no settled instant to compare.
+            self.settle = (first.saturating_sub(before) / 3).clamp(2 * RACE, SETTLE);
+        }
+        let settled = last.saturating_add(self.settle);
         if rose && clock == Some(LAST_CLOCK) {
             self.end_frame(first, findings);
         }
@@ -302,7 +312,7 @@ impl Tracker {
     /// The time for the levels to settle is up.
     fn settled(&mut self, time: Nanos, findings: &mut Findings) {
         if !self.levels_fit(time, findings) {
-            if time - self.levels_moved <= SETTLE {
+            if time - self.levels_moved <= self.settle {
                 self.wrong_level(self.levels_moved, Manner::Wrong, findings);
             } else {
                 self.wrong_level(time, Manner::Unmoved, findings);

@@ -126,3 +126,18 @@ fn x_on_the_bus_makes_the_transfer_unknown() {
     );
     assert_eq!(outcome.chips[0].lit[0], "?".repeat(32));
 }
+
+/// The first edge of the pulse is a STOP to one design and nothing to another, and only the second
+/// edge says so.
+#[test]
+fn a_pulse_that_may_be_a_stop_makes_the_chip_unknown() {
+    let script = "part pcf85162\n mode 1:4 on\n spike sda 300 ns after 35222 ns\n init";
+    let outcome = Recording::of(script).check();
+    assert!(
+        outcome
+            .warnings
+            .iter()
+            .any(|warning| warning.code == "bus-start-hold")
+    );
+    assert_eq!(outcome.chips[0].lit[0], "?".repeat(32));
+}

@@ -184,3 +184,14 @@ fn a_race_has_no_third_outcome(#[case] from: Nanos, #[case] change: fn(&mut Pins
     let (rule, _, time) = first(&outcome);
     assert_eq!((rule, time), ("level", lit + from));
 }
+
+#[test]
+fn levels_are_compared_on_a_clock_that_is_too_fast() {
+    let recording = Recording::of("clock external 100 kHz\n init\n fill FF\n mode 1:4 on");
+    let (lit, end) = (
+        recording.next(0, |pins| pins.lines.sda_low != 0),
+        recording.end,
+    );
+    let dark = |pins: &mut Pins| pins.drives[0].seg[0] |= 3;
+    assert_eq!(first(&recording.alter(lit..end, dark).check()).1, "S0");
+}
