@@ -119,6 +119,9 @@ fn foreign(args: &Args, trace: Trace, part: Option<Part>) -> Result<(Board, Chec
         foreign: true,
     };
     let mut checker = Checker::new(found.board(), settings);
+    if found.sda_pulls_hidden() {
+        checker.hide_sda_pulls();
+    }
     let ending = found.replay(&mut checker)?;
     Ok((found.board().clone(), checker, ending))
 }

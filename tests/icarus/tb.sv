@@ -31,6 +31,7 @@ module tb #(
   for (i = 0; i < Chips; i = i + 1) begin : g_chip
     localparam logic [SubaddrBits-1:0] Subaddress = i;
     logic clk = 1'b0;
+    wire osc = ExternalHz == 0 && i == 0 && source;
     wire idle, half_bias;
     wire [7:0] bp;
     wire [2*Columns-1:0] seg;
@@ -39,8 +40,11 @@ module tb #(
     };
 
     // Icarus is slow, so the sample clock stops while it would change nothing.
+    int cycles_owed = 0;
+    always @(rst_n, scl, sda, osc, lcd_clk, sync_n) cycles_owed = 2;
     always begin
-      wait (idle !== 1'b1 || !rst_n);
+      wait (idle !== 1'b1 || !rst_n || cycles_owed > 0);
+      if (cycles_owed > 0) cycles_owed = cycles_owed - 1;
       #25 clk = 1'b1;
       #25 clk = 1'b0;
     end
@@ -54,7 +58,7 @@ module tb #(
         .sa0_i       (1'b1),
         .subaddr_i   (Subaddress),
         .ext_clk_i   (ExternalHz != 0 || i != 0),
-        .osc_i       (ExternalHz == 0 && i == 0 && source),
+        .osc_i       (osc),
         .lcd_clk_o   (clk_out[i]),
         .lcd_clk_oe_o(clk_oe[i]),
         .lcd_clk_i   (lcd_clk),
@@ -112,11 +116,13 @@ module tb #(
     repeat (24 * count) @(posedge lcd_clk);
   endtask
 
+  initial #(2.0e9) $fatal(1, "CLK has stopped");
+
   string trace;
   initial begin
     if (!$value$plusargs("trace=%s", trace)) $fatal(1, "give +trace=<file>");
     $dumpfile(trace);
-    $dumpvars(4, tb);
+    $dumpvars(3, tb);
     #510 rst_n = 1'b1;
     #1_000_000;
 
