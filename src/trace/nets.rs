@@ -19,7 +19,10 @@ impl Nets {
         let mut named: Vec<portmap::Signal> = Vec::new();
         let mut parts: Vec<Vec<Signal>> = Vec::new();
         let mut by_name = HashMap::new();
-        for variable in variables.iter().filter(|variable| variable.width > 0) {
+        let mut variables: Vec<&Variable> = variables.iter().filter(|v| v.width > 0).collect();
+        // A message lists only so many, and ports are likelier to be near the top.
+        variables.sort_by_cached_key(|variable| variable.scope.matches('.').count());
+        for variable in variables {
             let name = variable.path();
             let (left, right) = variable.range.unwrap_or((i64::from(variable.width) - 1, 0));
             let at = *by_name.entry(name.clone()).or_insert(named.len());

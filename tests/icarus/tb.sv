@@ -142,6 +142,9 @@ module tb #(
       repeat (Columns / 2) send(chip == 0 ? 8'hA5 : 8'h3C);
       stop();
     end
+    // The display register keeps what it took from RAM before, until the next slot.
+    set(8'hC8);
+    frames(1);
     ready = 1'b1;
 
     set(8'hC9);  // static

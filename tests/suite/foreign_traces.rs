@@ -119,7 +119,7 @@ fn passed(output: &Output) -> Value {
 #[track_caller]
 fn assert_refused(output: &Output, message: &str) {
     assert_eq!(output.status.code(), Some(2), "{}", stderr(output));
-    assert_eq!(stdout(output), "");
+    assert_eq!(json(output)["verdict"], "error");
     assert!(stderr(output).contains(message), "{}", stderr(output));
 }
 

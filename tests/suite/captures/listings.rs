@@ -140,8 +140,7 @@ fn a_recorded_acknowledge_that_differs_is_reported(#[case] name: &str, #[case] l
     );
     assert_eq!(outcome["verdict"], "pass");
     let warnings = outcome["warnings"].as_array().unwrap();
-    let about_acks =
-        |warning: &&serde_json::Value| warning["code"].as_str().unwrap().contains("recorded");
+    let about_acks = |warning: &&serde_json::Value| warning["code"] == "differs-from-capture";
     assert_eq!(warnings.iter().find(about_acks).unwrap()["line"], line);
 }
 

@@ -44,8 +44,7 @@ fn the_chips_answer_for_themselves() {
         ["A0 01/AA", "70 48/AA", "70 E1 00 FF/AAAN"]
     );
     let warnings = outcome["warnings"].as_array().unwrap();
-    let differs =
-        |warning: &&serde_json::Value| warning["code"].as_str().unwrap().contains("recorded");
+    let differs = |warning: &&serde_json::Value| warning["code"] == "differs-from-capture";
     let warning = warnings.iter().find(differs).unwrap();
     // Seven lines of header, and 59 for each transfer before.
     assert_eq!(
