@@ -29,7 +29,7 @@ module tb #(
 
   genvar i;
   for (i = 0; i < Chips; i = i + 1) begin : g_chip
-    localparam logic [SubaddrBits-1:0] Subaddress = i;
+    wire [SubaddrBits-1:0] subaddress = i;
     logic clk = 1'b0;
     wire osc = ExternalHz == 0 && i == 0 && source;
     wire idle, half_bias;
@@ -56,7 +56,7 @@ module tb #(
         .sda_i       (sda),
         .sda_low_o   (sda_low[i]),
         .sa0_i       (1'b1),
-        .subaddr_i   (Subaddress),
+        .subaddr_i   (subaddress),
         .ext_clk_i   (ExternalHz != 0 || i != 0),
         .osc_i       (osc),
         .lcd_clk_o   (clk_out[i]),

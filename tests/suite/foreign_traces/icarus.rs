@@ -89,7 +89,7 @@ fn the_testbench_s_own_wires_check_through_a_map() {
     simulate(folder.path(), "pca85262", "");
     let map = folder.path().join("map.toml");
     let wires = "part = 'pca85262'\n[ports]\nscl_i = 'tb.scl'\nsda = 'tb.sda'\nsync = 'tb.sync_n'\n\
-                 lcd_clk = 'tb.lcd_clk'\nrst_ni = 'tb.rst_n'\nsa0_i = 1\nsubaddr_i = 'Subaddress'\n\
+                 lcd_clk = 'tb.lcd_clk'\nrst_ni = 'tb.rst_n'\nsa0_i = 1\nsubaddr_i = 'subaddress'\n\
                  bp_o = 'bp'\nseg_o = 'seg'\nhalf_bias_o = 'half_bias'\n";
     fs::write(&map, wires).unwrap();
     let options = ["--map", map.to_str().unwrap(), "--json"];
