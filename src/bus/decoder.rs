@@ -53,6 +53,9 @@ pub(crate) struct Decoder {
     scl_edge: Option<Burst>,
     /// The last SDA edge since `scl_edge`.
     sda_edge: Option<Burst>,
+    /// The calm between crowded spikes on SDA under this low SCL, and when they ended. They matter
+    /// only just before SCL rises.
+    sda_noise: Option<(Nanos, Nanos)>,
     /// SCL has not moved since the last STOP.
     free: bool,
     in_transfer: bool,
@@ -74,6 +77,7 @@ impl Decoder {
             undecided: None,
             scl_edge: None,
             sda_edge: None,
+            sda_noise: None,
             free: false,
             in_transfer: false,
             clocked: false,
@@ -149,8 +153,12 @@ impl Decoder {
                 // A second SDA edge under one high SCL: the first was no data.
                 self.condition(emit);
             }
-            if let Some(calm) = crowding {
-                self.doubt(Parameter::Spike, calm, burst, emit);
+            match crowding {
+                Some(calm) if on_scl || self.scl.level => {
+                    self.doubt(Parameter::Spike, calm, burst, emit);
+                }
+                Some(calm) => self.sda_noise = Some((calm, burst.last)),
+                None => {}
             }
             match on_scl {
                 true if self.scl.settle() => self.scl_moved(burst, emit),
@@ -207,6 +215,11 @@ impl Decoder {
     }
 
     fn rise(&mut self, edge: Burst, emit: &mut impl FnMut(Event)) -> Kind {
+        if let Some((calm, ended)) = self.sda_noise.take()
+            && edge.last.saturating_sub(ended) < Parameter::Spike.minimum()
+        {
+            self.doubt(Parameter::Spike, calm, edge, emit);
+        }
         if !self.in_transfer {
             return Kind::Rise;
         }

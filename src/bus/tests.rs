@@ -72,6 +72,8 @@ fn a_spike_anywhere_changes_no_byte(
 #[case::sda_pulse_under_high_scl(&[], &[3700, 3751], "S0 ? R0 ? P0")]
 #[case::sda_pulse_under_low_scl(&[], &[2000, 2051], "S0 P1")]
 #[case::crowded_spikes(&[2000, 2050, 2150, 2200], &[], "S0 ? P1")]
+#[case::crowded_sda_under_low_scl(&[], &[2000, 2050, 2100, 2133], "S0 P1")]
+#[case::crowded_sda_before_the_rise(&[], &[3300, 3350, 3400, 3433], "S0 ? P1")]
 #[case::spikes_apart(&[2000, 2050, 2200, 2250], &[], "S0 P1")]
 fn pulses_past_the_filter(#[case] scl: &[u64], #[case] sda: &[u64], #[case] expected: &str) {
     let mut wave = Wave::new("S 1 P", Times::default());
