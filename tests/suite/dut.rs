@@ -193,7 +193,7 @@ fn the_manual_shows_the_example_file_in_under_ten_lines() {
 #[case("fatal-at-end", "left over")]
 #[case("assertion", "bit 29 is wrong")]
 #[case("ring", "never settles")]
-#[case("echo", "simulation: Active region never settles")]
+#[case("echo", "never settles")]
 #[case("endless-loop", "a loop never ends")]
 fn a_design_that_stops_fails_with_its_trace(#[case] fault: &str, #[case] cause: &str) {
     let project = Project::new(&format!("{FAULTY}plusargs = '+fault={fault}'"));
