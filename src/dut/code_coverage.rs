@@ -3,7 +3,11 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::io;
+use std::panic::resume_unwind;
 use std::path::{self, Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
 
 use crate::error::{Error, Result};
 use crate::sim::Design;
@@ -11,6 +15,7 @@ use crate::text;
 
 const HEADER: &str = "# SystemC::Coverage-3\n";
 const SOURCE_LIMIT_MIB: u64 = 1024;
+const INTERVAL: Duration = Duration::from_millis(200);
 const KINDS: [&str; 3] = ["line", "branch", "toggle"];
 
 /// One thing that is counted, summed over the instances of its module.
@@ -24,6 +29,8 @@ struct Point {
     lines: Vec<u32>,
 }
 
+/// By Verilator's own key for a point.
+type Counts = BTreeMap<String, u64>;
 type Points = BTreeMap<Point, u64>;
 
 /// Where the chips write their counts.
@@ -31,17 +38,41 @@ pub(super) fn counts_folder(folder: &Path) -> PathBuf {
     folder.join("counts")
 }
 
-/// Removes the counts of a run that never came to its report.
-pub(super) fn clear(folder: &Path) -> Result<()> {
-    let remove = |path: PathBuf| fs::remove_file(&path).map_err(|e| Error::io("remove", &path, &e));
-    count_files(folder)?.into_iter().try_for_each(remove)
+/// Sums the chips' files up as they appear, since a regression writes gigabytes of them.
+#[derive(Debug)]
+pub(super) struct Collector {
+    running: Sender<()>,
+    thread: JoinHandle<Result<Counts>>,
+}
+
+impl Collector {
+    /// Starts from nothing, whatever an earlier run left in the folder.
+    pub fn start(folder: &Path) -> Result<Self> {
+        collect(folder, &mut Counts::new())?;
+        let (running, stopped) = mpsc::channel();
+        let folder = folder.to_owned();
+        let thread = thread::spawn(move || {
+            let mut counts = Counts::new();
+            while stopped.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                collect(&folder, &mut counts)?;
+            }
+            collect(&folder, &mut counts).map(|()| counts)
+        });
+        Ok(Self { running, thread })
+    }
+
+    pub fn finish(self) -> Result<Counts> {
+        drop(self.running);
+        self.thread
+            .join()
+            .unwrap_or_else(|panic| resume_unwind(panic))
+    }
 }
 
 /// Writes the reports and returns a summary. Sources are named relative to `base`.
-pub(super) fn report(folder: &Path, base: &Path) -> Result<String> {
-    let counts = merge(folder)?;
+pub(super) fn report(counts: &Counts, folder: &Path, base: &Path) -> Result<String> {
     let mut files = BTreeMap::<&str, Points>::new();
-    for (key, count) in &counts {
+    for (key, count) in counts {
         if let Some((file, point)) = parse(key) {
             *files.entry(file).or_default().entry(point).or_default() += count;
         }
@@ -61,7 +92,6 @@ pub(super) fn report(folder: &Path, base: &Path) -> Result<String> {
         write(&folder.join("annotated").join(inside(file)), &annotated)?;
     }
     write(&folder.join("coverage.info"), &info)?;
-    clear(folder)?;
     let share = |kind: &str| {
         let all = || {
             files
@@ -88,8 +118,8 @@ fn count_files(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-fn merge(folder: &Path) -> Result<BTreeMap<String, u64>> {
-    let mut counts = BTreeMap::<String, u64>::new();
+/// Adds the files that are there to `counts`, and removes them.
+fn collect(folder: &Path, counts: &mut Counts) -> Result<()> {
     for path in count_files(folder)? {
         let bytes = fs::read(&path).map_err(|error| Error::io("read", &path, &error))?;
         // Verilator counts a random initial value as a toggle, even of a pin that is tied off.
@@ -109,8 +139,9 @@ fn merge(folder: &Path) -> Result<BTreeMap<String, u64>> {
                 None => _ = counts.insert(key.to_owned(), count),
             }
         }
+        fs::remove_file(&path).map_err(|error| Error::io("remove", &path, &error))?;
     }
-    Ok(counts)
+    Ok(())
 }
 
 /// A key is a run of `\x01 name \x02 value`.

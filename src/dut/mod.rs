@@ -16,12 +16,13 @@ mod wrapper;
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, Result};
 use crate::part::Part;
 use crate::portmap::Port;
 use crate::sim::{Design, Rest};
+use code_coverage::Collector;
 use file::{DutFile, PadFeature};
 
 /// A user's RTL, built and ready to take the place of ours. A clone shares the build.
@@ -36,6 +37,7 @@ struct Loaded {
     rest_line: Option<u32>,
     fingerprint: String,
     code_coverage: Option<PathBuf>,
+    collector: Mutex<Option<Collector>>,
 }
 
 impl Dut {
@@ -92,6 +94,7 @@ impl Dut {
             rest_line: file.rest_line,
             fingerprint: cache::digest([built.content, driving]),
             code_coverage: coverage.map(Path::to_owned),
+            collector: Mutex::default(),
         })))
     }
 
@@ -127,24 +130,33 @@ impl Dut {
         self.0.rest_line.into_iter().fold(error, Error::at_line)
     }
 
-    /// Forgets the code coverage counted so far.
+    /// Counts code coverage afresh from now on, that of other processes included.
     pub(crate) fn clear_coverage(&self) -> Result<()> {
-        self.0
-            .code_coverage
-            .as_deref()
-            .map_or(Ok(()), code_coverage::clear)
+        let folder = self.0.code_coverage.as_deref();
+        *self.collector() = folder.map(Collector::start).transpose()?;
+        Ok(())
     }
 
     /// Writes the code coverage reports, if any were asked for, and sums them up on standard error.
     pub(crate) fn report_coverage(&self) -> Result<()> {
-        if let Some(folder) = &self.0.code_coverage {
-            let summary = code_coverage::report(folder, &self.path().with_file_name(""))?;
+        let collector = self.collector().take();
+        if let Some((collector, folder)) = collector.zip(self.0.code_coverage.as_ref()) {
+            let base = self.path().with_file_name("");
+            let summary = code_coverage::report(&collector.finish()?, folder, &base)?;
+            let folder = folder.display();
             tell(
                 self.path(),
-                &format!("code coverage: {summary}; see {}", folder.display()),
+                &format!("code coverage: {summary}; see {folder}"),
             );
         }
         Ok(())
+    }
+
+    fn collector(&self) -> MutexGuard<'_, Option<Collector>> {
+        self.0
+            .collector
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -183,11 +183,14 @@ impl Instance {
 
     fn write_coverage(&mut self, suffix: &str) -> Result<()> {
         if let Some(folder) = &self.coverage_folder {
-            let file = tempfile::Builder::new().suffix(suffix).tempfile_in(folder);
-            let kept = file.and_then(|file| file.keep().map_err(|error| error.error));
-            let (_, path) = kept.map_err(|error| Error::io("write", folder, &error))?;
-            let_cxx_string!(path = path.as_os_str().as_bytes());
+            let failed = |error| Error::io("write", folder, &error);
+            let file = tempfile::NamedTempFile::new_in(folder).map_err(failed)?;
+            let_cxx_string!(path = file.path().as_os_str().as_bytes());
             self.model.pin_mut().take_coverage(&path);
+            // Files are collected while others are written, so the suffix marks one as whole.
+            let mut whole = file.path().as_os_str().to_owned();
+            whole.push(suffix);
+            file.persist(whole).map_err(|error| failed(error.error))?;
         }
         Ok(())
     }
