@@ -21,7 +21,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use crate::error::{Error, Result};
 use crate::part::Part;
 use crate::portmap::Port;
-use crate::sim::{Design, Rest};
+use crate::sim::{Design, Oscillator, Rest};
 use code_coverage::Collector;
 use file::{DutFile, PadFeature};
 
@@ -107,9 +107,10 @@ impl Dut {
         &self.0.path
     }
 
-    /// Whether a port of the design is mapped to this one of ours.
+    /// Whether this port of ours reaches the design. FF also does through the bench's oscillator.
     pub(crate) fn has(&self, port: Port) -> bool {
-        self.0.wired.contains(&port)
+        let tunes_oscillator = port == Port::Ff && self.0.design.oscillator == Oscillator::Input;
+        tunes_oscillator || self.0.wired.contains(&port)
     }
 
     /// Equal for equal sources and settings, on any machine.

@@ -181,18 +181,6 @@ impl PortMap {
         Ok(Some(Binding::Pieces(pieces)))
     }
 
-    /// As [`find`](Self::find), for a port that must be there unless the table says otherwise.
-    pub fn require(
-        &self,
-        port: Port,
-        part: Part,
-        catalog: &Catalog,
-        scope: &str,
-    ) -> Result<Binding> {
-        let binding = self.find(port, part, catalog, scope)?;
-        binding.ok_or_else(|| self.missing(&[port], catalog, scope))
-    }
-
     /// The error for ports that are needed and were not found.
     pub fn missing(&self, ports: &[Port], catalog: &Catalog, scope: &str) -> Error {
         let mut cause = String::from("missing ports; give their names under [ports]:");

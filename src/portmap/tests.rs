@@ -25,7 +25,8 @@ fn catalog() -> Catalog {
 fn bind(line: &str, port: Port) -> Result<Binding> {
     let document = Document::new(Path::new("map.toml"), format!("[ports]\n{line}\n"));
     let map = PortMap::new(&document.parse::<File>()?.ports, &document)?;
-    map.require(port, Part::Pca85262, &catalog(), "")
+    let binding = map.find(port, Part::Pca85262, &catalog(), "")?;
+    binding.ok_or_else(|| map.missing(&[port], &catalog(), ""))
 }
 
 #[rstest]

@@ -10,7 +10,7 @@ module rewired #(
     parameter [7:0]  Key  = 0
 ) (
     input  wire                 \sample.clock ,
-    input  wire                 scl_n,
+    inout  wire                 scl_n,
     input  wire                 SDA,
     output wire                 SDAACK,
     inout  tri1                 SYNC,
