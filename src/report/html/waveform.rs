@@ -112,13 +112,20 @@ fn draw(lane: &Lane, scale: &Scale, top: f64, height: f64) -> String {
         Role::Context => "context",
     };
     let scale_marks = (lane.form == Form::Level && lane.role != Role::Context).then(|| {
-        let (x, bottom) = (NAMES_WIDTH + WAVES_WIDTH + 4.0, top + height + 2.0);
+        let (x, bottom) = (NAMES_WIDTH + WAVES_WIDTH + 4.0, top + height);
         let mark = |y, text| format!("<text class=\"volts\" x=\"{x}\" y=\"{y}\">{text}</text>");
-        mark(top + 5.0, "VLCD") + &mark(bottom, "0")
+        let guides = [0.0, 1.0, 2.0, 3.0].map(|third| {
+            format!(
+                "M{NAMES_WIDTH} {}h{WAVES_WIDTH}",
+                top + height * third / 3.0
+            )
+        });
+        let guides = format!("<path class=\"grid\" d=\"{}\"/>", guides.concat());
+        guides + &mark(top + 6.0, "VLCD") + &mark(bottom, "0")
     });
     format!(
-        "<g class=\"{role}\"><text class=\"name\" y=\"{baseline}\">{}</text>\
-         <path class=\"unknown\" d=\"{unknown}\"/><path class=\"trace\" d=\"{path}\"/>{words}{}</g>",
+        "<g class=\"{role}\"><text class=\"name\" y=\"{baseline}\">{}</text>{}\
+         <path class=\"unknown\" d=\"{unknown}\"/><path class=\"trace\" d=\"{path}\"/>{words}</g>",
         Markup(&lane.name),
         scale_marks.unwrap_or_default()
     )
