@@ -49,20 +49,17 @@ fn warning(warning: &Warning, source: &Path, view: &View) -> String {
 }
 
 fn mismatches(outcome: &Outcome, source: &Path, view: &View) -> String {
-    let mut text = String::new();
-    let mut drawn = false;
-    for one in outcome.mismatches.iter().take(MISMATCHES_SHOWN) {
-        text += &finding(one, source, view);
-        if !drawn && let Some(sides) = Comparison::of(one, &view.look) {
-            text += &format!("\n{}\n", panel::text::comparison(&sides, view));
-            drawn = true;
-        }
-    }
-    let unlisted = outcome.mismatches.len().saturating_sub(MISMATCHES_SHOWN) as u64;
-    match unlisted + outcome.mismatches_omitted {
-        0 => text.trim_end_matches('\n').to_owned() + if text.is_empty() { "" } else { "\n" },
-        more => text + &format!("and {} more\n", grouped(more)),
-    }
+    let shown = &outcome.mismatches[..outcome.mismatches.len().min(MISMATCHES_SHOWN)];
+    let on_glass = |one| Comparison::of(one, &view.look).is_some();
+    let drawn = shown.iter().position(on_glass);
+    let paragraph = |(index, one)| match Some(index) == drawn {
+        true => mismatch(one, source, view),
+        false => finding(one, source, view),
+    };
+    let mut paragraphs: Vec<String> = shown.iter().enumerate().map(paragraph).collect();
+    let more = (outcome.mismatches.len() - shown.len()) as u64 + outcome.mismatches_omitted;
+    paragraphs.extend((more > 0).then(|| format!("and {} more\n", grouped(more))));
+    paragraphs.join("\n")
 }
 
 /// One mismatch with its particulars, and the two panels if it shows on the glass.

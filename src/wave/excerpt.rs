@@ -70,7 +70,7 @@ struct Reading {
 pub(crate) fn excerpt(trace: &Path, board: &Board, outcome: &Outcome) -> Result<Excerpt> {
     let unreadable = |error| Error::io("read the trace", trace, &error);
     let signals = Signals::of(board);
-    let focus = Focus::of(&signals, board, outcome);
+    let focus = Focus::of(trace, &signals, board, outcome);
     let mut parser = Parser::new(BufReader::new(File::open(trace).map_err(unreadable)?));
     let declared = vcd_read::Declared::in_header(&parser.parse_header().map_err(unreadable)?);
     let mut readings = Vec::new();

@@ -1,15 +1,22 @@
 //! Where to look first in a trace: which signals, and which stretch of time.
 
+use std::collections::VecDeque;
 use std::ops::Range;
+use std::path::Path;
 
+use super::replay;
 use super::signals::{Id, Signals};
 use crate::board::Board;
+use crate::error::{Error, Result};
 use crate::outcome::{Level, Mismatch, Outcome};
 use crate::part::CLOCKS_PER_FRAME;
-use crate::time::{MICROSECOND, Nanos, SECOND};
+use crate::pins::{Pins, Sink};
+use crate::time::{Nanos, SECOND};
 
-/// About five bytes at 400 kHz.
-const BUS_SPAN: Nanos = 120 * MICROSECOND;
+/// About three bytes and a half.
+const BITS_AROUND_A_MISMATCH: Nanos = 32;
+/// At 400 kHz, for a bus that has not moved yet.
+const USUAL_BIT: Nanos = 2_500;
 const FRAMES_AROUND_A_MISMATCH: Nanos = 2;
 const FRAMES_OF_A_PASS: Nanos = 4;
 
@@ -19,6 +26,8 @@ pub(super) struct Focus {
     /// The time of the first mismatch.
     pub marker: Option<Nanos>,
     pub span: Range<Nanos>,
+    /// The mismatch is on the bus, so the span is too short to show anything of a frame.
+    pub on_bus: bool,
     /// The failing signal, and then what the model expected of it.
     pub failing: Vec<Id>,
     /// What explains the failing signal.
@@ -29,7 +38,7 @@ pub(super) struct Focus {
 
 impl Focus {
     /// Around the first mismatch, or on the last frames of a run without one.
-    pub fn of(signals: &Signals, board: &Board, outcome: &Outcome) -> Self {
+    pub fn of(trace: &Path, signals: &Signals, board: &Board, outcome: &Outcome) -> Self {
         let nominal = (CLOCKS_PER_FRAME * SECOND) as f64 / board.clock_hz(None);
         let frame = (nominal as Nanos).max(1);
         let end = outcome.time_ns;
@@ -37,6 +46,7 @@ impl Focus {
             chip: 0,
             marker: None,
             span: end.saturating_sub(FRAMES_OF_A_PASS * frame)..end.max(1),
+            on_bus: false,
             failing: Vec::new(),
             context: Vec::new(),
             exact: outcome.level == Level::Exact,
@@ -45,8 +55,9 @@ impl Focus {
             let named = mismatch.chip.as_deref().and_then(|id| id.parse().ok());
             focus.chip = named.and_then(|id| board.index_of(id)).unwrap_or(0);
             focus.marker = Some(mismatch.time_ns);
-            let width = if focus.choose_signals(signals, mismatch) {
-                BUS_SPAN
+            focus.choose_signals(signals, mismatch);
+            let width = if focus.on_bus {
+                BITS_AROUND_A_MISMATCH * bit_before(mismatch.time_ns, trace, board)
             } else {
                 FRAMES_AROUND_A_MISMATCH * frame
             };
@@ -59,14 +70,14 @@ impl Focus {
         focus
     }
 
-    /// Returns whether the mismatch is on the bus.
-    fn choose_signals(&mut self, signals: &Signals, mismatch: &Mismatch) -> bool {
+    fn choose_signals(&mut self, signals: &Signals, mismatch: &Mismatch) {
         let chip = &signals.chips[self.chip];
         let name = mismatch.signal.as_str();
         if name.starts_with("SDA") || name == "SCL" {
             self.failing = vec![chip.sda_low, chip.expected_sda_low];
             self.context = vec![signals.scl, signals.sda, signals.traffic];
-            return true;
+            self.on_bus = true;
+            return;
         }
         let mut outputs = chip.levels.all().zip(chip.expected.all());
         self.failing = match outputs.find(|&(actual, _)| signals.get(actual).name == name) {
@@ -82,6 +93,44 @@ impl Focus {
         self.context.extend(self.exact.then_some(chip.frame_clock));
         self.context.push(signals.traffic);
         self.context.retain(|signal| !self.failing.contains(signal));
-        false
+    }
+}
+
+/// The median SCL period just before `time`.
+fn bit_before(time: Nanos, trace: &Path, board: &Board) -> Nanos {
+    let mut falls = Falls {
+        until: time,
+        scl: true,
+        times: VecDeque::new(),
+    };
+    // The sink ends the replay with an error, and a guess will do if the trace cannot be read.
+    let _ = replay(trace, board, &mut falls);
+    let pairs = falls.times.make_contiguous().windows(2);
+    let mut periods: Vec<Nanos> = pairs.map(|pair| pair[0] - pair[1]).collect();
+    periods.sort_unstable();
+    periods.get(periods.len() / 2).copied().unwrap_or(USUAL_BIT)
+}
+
+/// The falls of SCL in the last two bytes, the latest first.
+struct Falls {
+    until: Nanos,
+    scl: bool,
+    times: VecDeque<Nanos>,
+}
+
+impl Sink for Falls {
+    fn sample(&mut self, time: Nanos, pins: &Pins) -> Result<()> {
+        if time > self.until {
+            return Err(Error::new("far enough"));
+        }
+        if std::mem::replace(&mut self.scl, pins.lines.scl) && !self.scl {
+            self.times.truncate(17);
+            self.times.push_front(time);
+        }
+        Ok(())
+    }
+
+    fn script_line(&mut self, _: Nanos, _: u32) -> Result<()> {
+        Ok(())
     }
 }

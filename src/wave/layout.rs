@@ -41,7 +41,7 @@ enum Colour {
 pub(crate) fn write_layout(trace: &Path, board: &Board, outcome: &Outcome) -> Result<PathBuf> {
     let path = trace.with_extension("gtkw");
     let signals = Signals::of(board);
-    let focus = Focus::of(&signals, board, outcome);
+    let focus = Focus::of(trace, &signals, board, outcome);
     let mut layout = Layout {
         text: preamble(trace, &path, &focus),
         signals: &signals,
@@ -110,7 +110,7 @@ impl Layout<'_> {
                 layout.acknowledge(chip);
             }
         });
-        self.group("Frame", true, |layout| {
+        self.group("Frame", !focus.on_bus, |layout| {
             layout.plain(&[signals.clk, signals.sync]);
             layout.frame(chip);
         });
@@ -141,10 +141,11 @@ impl Layout<'_> {
     }
 
     fn outputs(&mut self, chip: &ChipSignals, of: &str) {
-        self.group(&format!("Element{of}"), true, |layout| {
+        let open = !self.focus.on_bus;
+        self.group(&format!("Element{of}"), open, |layout| {
             layout.row(chip.element, Colour::Yellow, 3);
         });
-        self.group(&format!("Backplanes{of}"), true, |layout| {
+        self.group(&format!("Backplanes{of}"), open, |layout| {
             layout.levels(&chip.levels.bp, &chip.expected.bp);
         });
         let expected = chip.expected.seg.chunks(SEGMENTS_PER_GROUP);
@@ -152,14 +153,16 @@ impl Layout<'_> {
         for (index, (actual, expected)) in groups.enumerate() {
             let first = index * SEGMENTS_PER_GROUP;
             let title = format!("Segments {first} to {}", first + actual.len() - 1);
-            self.group(&title, index == 0, |layout| layout.levels(actual, expected));
+            self.group(&title, open && index == 0, |layout| {
+                layout.levels(actual, expected)
+            });
         }
         self.group("Other ports", false, |layout| {
             layout.plain(&[layout.signals.reset, chip.sa0, chip.subaddress]);
             layout.plain(&[chip.external_clock, chip.clk, chip.clk_out, chip.clk_oe]);
             layout.plain(&[chip.half_bias, chip.bp, chip.seg]);
         });
-        self.group("Built-in RTL inside", false, |layout| {
+        self.group("Internals of the built-in RTL", false, |layout| {
             layout.plain(&chip.internals);
         });
     }

@@ -161,6 +161,19 @@ fn a_failure_puts_the_marker_and_the_flag_on_the_mismatch_and_its_signal_on_top(
     );
 }
 
+#[rstest]
+#[case::fast("400 kHz", 80_000)]
+#[case::slow("10 kHz", 3_200_000)]
+fn a_failure_on_the_bus_is_zoomed_to_a_few_bytes(#[case] bus: &str, #[case] span_ns: u64) {
+    let script = format!("part pcf85162\nbus {bus}\nwrite 0x38 C8 00 A5\nexpect acks AAAN");
+    let run = Run::of(&script, &["--json"]);
+    let time = json(&run.output)["mismatches"][0]["time_ns"]
+        .as_u64()
+        .unwrap();
+    let start = format!("[timestart] {}\n", time - span_ns * 3 / 5);
+    assert!(run.read("gtkw").contains(&start), "{start}");
+}
+
 #[cfg(unix)]
 #[test]
 fn the_name_of_a_script_cannot_add_a_line_to_the_layout() {
