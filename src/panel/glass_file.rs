@@ -82,7 +82,14 @@ impl GlassFile {
     /// Reads a glass that has to fit `board`.
     pub fn load(path: &Path, board: &Board) -> Result<Self> {
         let text = text::read(path, LIMIT_MIB)?;
-        let reader = Reader { text: &text, board };
+        // Neither UTF-8 nor UTF-16, so which code page the file is in can only be guessed.
+        let legacy = |bytes: Vec<u8>| !bytes.contains(&0) && str::from_utf8(&bytes).is_err();
+        let code_page = path.is_file() && std::fs::read(path).is_ok_and(legacy);
+        let reader = Reader {
+            text: &text,
+            board,
+            code_page,
+        };
         reader
             .glass()
             .map_err(|error| error.in_file(path.display()))
@@ -92,6 +99,7 @@ impl GlassFile {
 struct Reader<'a> {
     text: &'a str,
     board: &'a Board,
+    code_page: bool,
 }
 
 impl Reader<'_> {
@@ -174,6 +182,10 @@ impl Reader<'_> {
         let text = symbol.text.get_ref();
         if !(1..=MAX_SYMBOL_CHARS).contains(&text.chars().count()) {
             let cause = format!("the text of a symbol has 1 to {MAX_SYMBOL_CHARS} characters");
+            return Err(self.error(symbol.text.span(), cause));
+        }
+        if self.code_page && !self.text[symbol.text.span()].is_ascii() {
+            let cause = "this text is in an unknown code page; save the file as UTF-8";
             return Err(self.error(symbol.text.span(), cause));
         }
         let place = self.place(&symbol.at, chip)?;

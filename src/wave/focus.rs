@@ -17,9 +17,9 @@ use crate::time::{Nanos, SECOND};
 const BITS_AROUND_A_MISMATCH: Nanos = 32;
 /// At 400 kHz, for a bus that has not moved yet.
 const USUAL_BIT: Nanos = 2_500;
-const FRAMES_AROUND_A_MISMATCH: Nanos = 2;
-const FRAMES_OF_A_PASS: Nanos = 4;
+const FRAMES_SHOWN: Nanos = 2;
 
+#[derive(Default)]
 pub(super) struct Focus {
     /// The chip at fault, or else the first.
     pub chip: usize,
@@ -43,13 +43,9 @@ impl Focus {
         let frame = (nominal as Nanos).max(1);
         let end = outcome.time_ns;
         let mut focus = Self {
-            chip: 0,
-            marker: None,
-            span: end.saturating_sub(FRAMES_OF_A_PASS * frame)..end.max(1),
-            on_bus: false,
-            failing: Vec::new(),
-            context: Vec::new(),
+            span: end.saturating_sub(FRAMES_SHOWN * frame)..end.max(1),
             exact: outcome.level == Level::Exact,
+            ..Self::default()
         };
         if let Some(mismatch) = outcome.mismatches.first() {
             let named = mismatch.chip.as_deref().and_then(|id| id.parse().ok());
@@ -59,13 +55,9 @@ impl Focus {
             let width = if focus.on_bus {
                 BITS_AROUND_A_MISMATCH * bit_before(mismatch.time_ns, trace, board)
             } else {
-                FRAMES_AROUND_A_MISMATCH * frame
+                FRAMES_SHOWN * frame
             };
-            // The cause comes before the mismatch, so that side gets more room.
-            let last =
-                (mismatch.time_ns + width * 2 / 5).min(end.max(mismatch.time_ns) + width / 20);
-            let first = last.saturating_sub(width);
-            focus.span = first..first + width;
+            focus.span = around(mismatch.time_ns, width);
         }
         focus
     }
@@ -94,6 +86,12 @@ impl Focus {
         self.context.push(signals.traffic);
         self.context.retain(|signal| !self.failing.contains(signal));
     }
+}
+
+/// The cause comes before the mismatch, so that side gets more room.
+pub(super) fn around(time: Nanos, width: Nanos) -> Range<Nanos> {
+    let first = time.saturating_sub(width * 3 / 5);
+    first..first + width
 }
 
 /// The median SCL period just before `time`.

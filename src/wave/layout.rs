@@ -1,13 +1,15 @@
 //! Writes the GTKWave save file that opens a trace ready to read.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::focus::Focus;
+use super::focus::{Focus, around};
 use super::signals::{ChipSignals, Id, Kind, Signals};
 use super::{Format, fst_dump};
 use crate::board::Board;
 use crate::error::{Error, Result};
 use crate::outcome::Outcome;
+use crate::time::Nanos;
 
 // GTKWave's flags for a row.
 const HEX: u32 = 0x22;
@@ -43,7 +45,7 @@ pub(crate) fn write_layout(trace: &Path, board: &Board, outcome: &Outcome) -> Re
     let signals = Signals::of(board);
     let focus = Focus::of(trace, &signals, board, outcome);
     let mut layout = Layout {
-        text: preamble(trace, &path, &focus),
+        text: preamble(trace, &path, view(&focus, outcome.time_ns), focus.marker),
         signals: &signals,
         focus: &focus,
         format: Format::of(trace),
@@ -54,7 +56,23 @@ pub(crate) fn write_layout(trace: &Path, board: &Board, outcome: &Outcome) -> Re
     Ok(path)
 }
 
-fn preamble(trace: &Path, layout: &Path, focus: &Focus) -> String {
+/// The stretch of time to open on. GTKWave starts at 0 instead if its window would reach past
+/// `end`, so this leaves room for a window of twice the width that the layout asks for.
+fn view(focus: &Focus, end: Nanos) -> Range<Nanos> {
+    let width = focus.span.end - focus.span.start;
+    let Some(marker) = focus.marker else {
+        let first = end.saturating_sub(2 * width);
+        return first..first + width;
+    };
+    let widest = end.saturating_sub(marker) * 5 / 7;
+    match widest {
+        _ if focus.span.start == 0 || widest >= width => focus.span.clone(),
+        _ if widest > width / 16 => around(marker, widest),
+        _ => 0..end.max(1),
+    }
+}
+
+fn preamble(trace: &Path, layout: &Path, view: Range<Nanos>, marker: Option<Nanos>) -> String {
     let mut text = String::from("[*] GTKWave layout, written by lcd-cosim\n");
     // GTKWave looks for the trace where these two say it is relative to the layout, wherever that
     // now is. A name that would break the line is left out; `lcd-cosim view` gives both anyway.
@@ -64,13 +82,13 @@ fn preamble(trace: &Path, layout: &Path, focus: &Focus) -> String {
             text += &format!("[{key}] \"/{name}\"\n");
         }
     }
-    let nanos_per_pixel = (focus.span.end - focus.span.start) as f64 / f64::from(WAVES_WIDTH);
+    let nanos_per_pixel = (view.end - view.start) as f64 / f64::from(WAVES_WIDTH);
     let zoom = -(nanos_per_pixel * ZOOM_PIXELS).log2().max(0.0);
-    let marker = focus.marker.map_or(-1, i128::from);
+    let marker = marker.map_or(-1, i128::from);
     text + &format!(
         "[timestart] {}\n[size] {} {}\n[pos] -1 -1\n*{zoom:.6} {marker}{}\n\
          [treeopen] board.\n[sst_width] 80\n[signals_width] {NAMES_WIDTH}\n[sst_expanded] 0\n",
-        focus.span.start,
+        view.start,
         WINDOW.0,
         WINDOW.1,
         " -1".repeat(26)
@@ -162,7 +180,7 @@ impl Layout<'_> {
             layout.plain(&[chip.external_clock, chip.clk, chip.clk_out, chip.clk_oe]);
             layout.plain(&[chip.half_bias, chip.bp, chip.seg]);
         });
-        self.group("Internals of the built-in RTL", false, |layout| {
+        self.group("RTL internals", false, |layout| {
             layout.plain(&chip.internals);
         });
     }
@@ -213,5 +231,28 @@ impl Layout<'_> {
         if signal.kind == Kind::Real {
             self.text += &format!("@{TALLER:x}\n{}", "-\n".repeat(height - 1));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rstest::rstest;
+
+    use super::*;
+
+    #[rstest]
+    #[case::room_to_spare(50_000, 44_000..54_000)]
+    #[case::near_the_end(93_000, 90_000..95_000)]
+    #[case::at_the_end(100_000, 0..100_000)]
+    fn the_view_holds_the_marker_and_keeps_clear_of_the_end(
+        #[case] marker: Nanos,
+        #[case] shown: Range<Nanos>,
+    ) {
+        let focus = Focus {
+            marker: Some(marker),
+            span: around(marker, 10_000),
+            ..Focus::default()
+        };
+        assert_eq!(view(&focus, 100_000), shown);
     }
 }

@@ -52,6 +52,18 @@ fn the_text_of_a_symbol_stays_text() {
 }
 
 #[rstest]
+#[case::in_a_comment(b"# \xb0C\n[[symbol]]\ntext = 'C'\nat = 'S0/BP0'", "")]
+#[case::in_a_symbol(
+    b"[[symbol]]\ntext = '\xb0C'\nat = 'S0/BP0'",
+    "save the file as UTF-8\n"
+)]
+fn a_code_page_is_not_guessed_where_it_matters(#[case] glass: &[u8], #[case] message: &str) {
+    let (output, _) = on_glass(glass);
+    assert_eq!(output.status.success(), message.is_empty());
+    assert!(stderr(&output).ends_with(message), "{}", stderr(&output));
+}
+
+#[rstest]
 #[case::empty("", "glass.toml: has no [[digit]] and no [[symbol]]")]
 #[case::not_toml("\n[[digit]\n", "glass.toml:2: ")]
 #[case::misspelt("[[digit]]\nfrist = 'S0'", "glass.toml:2: unknown field `frist`")]

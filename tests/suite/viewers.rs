@@ -86,6 +86,7 @@ fn gtkwave_shows_every_signal_of_a_layout_that_has_moved(
 
     let window = Window::of(&moved.join(run.file("gtkw").file_name().unwrap()));
     assert_eq!(window.all("row"), rows(&layout));
+    assert!(layout.contains(&format!("[timestart] {}\n", window.time("from"))));
     if script == FAILING {
         let time = json(&run.output)["mismatches"][0]["time_ns"]
             .as_i64()
