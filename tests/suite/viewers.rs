@@ -86,13 +86,19 @@ fn gtkwave_shows_every_signal_of_a_layout_that_has_moved(
 
     let window = Window::of(&moved.join(run.file("gtkw").file_name().unwrap()));
     assert_eq!(window.all("row"), rows(&layout));
-    assert!(layout.contains(&format!("[timestart] {}\n", window.time("from"))));
+    // GTKWave rounds the start to about a pixel.
+    let (from, to) = (window.time("from"), window.time("to"));
+    let start = layout
+        .lines()
+        .find_map(|line| line.strip_prefix("[timestart] "));
+    let start: i64 = start.unwrap().parse().unwrap();
+    assert!((start - from).abs() < (to - from) / 100, "{start} {from}");
     if script == FAILING {
         let time = json(&run.output)["mismatches"][0]["time_ns"]
             .as_i64()
             .unwrap();
         assert_eq!(window.time("marker"), time);
-        assert!((window.time("from")..window.time("to")).contains(&time));
+        assert!((from..to).contains(&time));
     }
 }
 
