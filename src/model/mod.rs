@@ -7,6 +7,7 @@ mod advice;
 mod chip;
 mod command;
 mod cursor;
+mod effect;
 mod levels;
 mod picture;
 mod row;
@@ -16,8 +17,9 @@ mod tests;
 mod timing;
 
 pub(crate) use advice::{Advisor, Place, Warnings};
-pub(crate) use chip::{ByteKind, Chip, Effect, Store};
+pub(crate) use chip::Chip;
 pub(crate) use command::{Banks, Blink, Command, DriveMode, ModeSet};
+pub(crate) use effect::{ByteKind, Effect, Store};
 pub(crate) use levels::Levels;
 pub(crate) use picture::{Picture, Registers};
 pub(crate) use row::Row;
