@@ -178,7 +178,11 @@ fn list(plan: &Plan, shard: Shard, json: bool) -> Result<Status> {
         let tests: Vec<String> = names.collect();
         print_json(&serde_json::json!({"format": crate::outcome::JSON_FORMAT, "tests": tests}))?;
     } else {
-        print(&names.map(|name| name + "\n").collect::<String>())?;
+        // In pieces, as there may be many millions.
+        let mut lines = names.map(|name| name + "\n").peekable();
+        while lines.peek().is_some() {
+            print(&lines.by_ref().take(1000).collect::<String>())?;
+        }
     }
     Ok(Status::Pass)
 }

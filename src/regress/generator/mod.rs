@@ -65,7 +65,6 @@ pub(crate) fn generate(ground: Ground, seed: u64, index: u32) -> Script {
         at: 0,
         board,
         statements: Vec::new(),
-        spikes_allowed: true,
     };
     generator.test(theme, turn);
 
@@ -93,8 +92,6 @@ struct Generator {
     /// The cluster that traffic goes to.
     at: usize,
     statements: Vec<Statement>,
-    /// A spike beside an edge moves that edge, so the bus times in force must have room for it.
-    spikes_allowed: bool,
 }
 
 impl Generator {

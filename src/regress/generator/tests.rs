@@ -4,6 +4,7 @@ use std::path::Path;
 use rstest::rstest;
 
 use super::*;
+use crate::bench::{self, Options};
 use crate::board::ClockSource;
 use crate::stimulus::parse::{Overrides, parse};
 
@@ -77,5 +78,42 @@ fn tests_do_without_the_pins_that_a_design_lacks() {
     for script in scripts(Part::Pca85233, Level::Exact, bare) {
         assert_eq!(script.board.chips, Board::single(Part::Pca85233).chips);
         assert!(bare.can_run(&script), "{script}");
+    }
+}
+
+/// A change here renames every random test, so it must be meant.
+#[test]
+fn a_test_is_the_same_on_every_machine() {
+    let ground = Ground::new(Part::Pca85262, Level::Datasheet, Wiring::BUILT_IN);
+    let text = generate(ground, 1, 3).to_string();
+    let head = "part pca85262\nchips 0x39:0\npower-on ones\nseed 17410533\ninit\n\
+                write 0x39 80 60 3E 04 15 86 7A 20 2E 52 26 2D BD B5 B1 D4 C7 6D\n";
+    let tail = "race -593 ns\nwrite 0x39 4C\nwait 1 frames\n";
+    assert!(text.starts_with(head) && text.ends_with(tail), "{text}");
+}
+
+#[rstest]
+#[case::exact(Level::Exact, &["clock-out-of-range"])]
+#[case::datasheet(Level::Datasheet, &["clock-", "no-initialisation", "pointer-", "undefined-"])]
+fn tests_keep_to_their_ground(#[case] level: Level, #[case] forbidden: &[&str]) {
+    let bus_times = [
+        "bus-scl",
+        "bus-data",
+        "bus-start",
+        "bus-stop",
+        "bus-free",
+        "bus-too",
+    ];
+    let options = Options::new().level(level);
+    for &part in Part::ALL {
+        for script in scripts(part, level, Wiring::BUILT_IN).take(24) {
+            for warning in bench::run(&script, &options).unwrap().warnings {
+                let mut codes = forbidden.iter().chain(&bus_times);
+                assert!(
+                    !codes.any(|code| warning.code.starts_with(code)),
+                    "{warning:?}\n{script}"
+                );
+            }
+        }
     }
 }

@@ -15,7 +15,10 @@ const MIN_CONDITION: Nanos = 600;
 const MIN_FREE: Nanos = 1300;
 const MAX_FALL: Nanos = 300;
 const MAX_SPIKE: Nanos = 50;
+
 const SPIKE_GAP: Nanos = 500;
+/// A spike that touches an edge moves it. At this speed every time of table 20 has room for that.
+const FASTEST_KHZ_WITH_SPIKES: u32 = 340;
 
 const CO: u8 = 0x80;
 const RS: u8 = 0x40;
@@ -81,7 +84,10 @@ impl Generator {
         if self.dice.percent(6) {
             self.retime();
         }
-        let noisy = bytes.len() <= 12 && self.dice.percent(10) && self.start_spikes();
+        let noisy = bytes.len() <= 12 && self.dice.percent(8);
+        if noisy {
+            self.start_spikes();
+        }
         let race = self.dice.percent(20);
         if self.dice.percent(85) {
             self.race_if(race);
@@ -105,7 +111,7 @@ impl Generator {
         }
         if noisy {
             self.push(Statement::Spikes(None));
-            self.push(Statement::Wait(Span::Time(SPIKE_GAP)));
+            self.retime();
         }
     }
 
@@ -118,16 +124,17 @@ impl Generator {
         }
     }
 
-    /// Puts spikes on the next transfer, and says whether they go on until they are ended.
-    fn start_spikes(&mut self) -> bool {
-        if !self.spikes_allowed {
-            return false;
+    /// Puts spikes on the next transfer.
+    fn start_spikes(&mut self) {
+        let hz = self.dice.range(250..=FASTEST_KHZ_WITH_SPIKES) * 1000;
+        self.set_bus(hz);
+        if self.dice.flip() {
+            self.push(Statement::Timing(BusTime::Hold, 0));
         }
         let line = self.dice.pick(&[BusLine::Scl, BusLine::Sda]);
         let any = self.dice.range(1..=MAX_SPIKE);
         let width = self.dice.pick(&[MAX_SPIKE, any]);
-        let train = self.dice.percent(60);
-        if train {
+        if self.dice.percent(60) {
             let period = width + self.dice.range(SPIKE_GAP..=8 * SPIKE_GAP);
             self.push(Statement::Spikes(Some(SpikeTrain {
                 line,
@@ -139,20 +146,22 @@ impl Generator {
             let after = self.dice.range(SPIKE_GAP..=8 * MIN_PERIOD);
             self.push(Statement::Spike { line, width, after });
         }
-        train
+    }
+
+    fn set_bus(&mut self, hz: u32) {
+        // In an open transfer, an old high time and a new low time might make too short a period.
+        self.push(Statement::Wait(Span::Time(MIN_PERIOD)));
+        self.push(Statement::Bus { hz });
     }
 
     /// Gives the controller new times, most of them on a limit of table 20.
     pub(super) fn retime(&mut self) {
-        self.spikes_allowed = true;
-        // In an open transfer, an old high time and a new low time might make too short a period.
-        self.push(Statement::Wait(Span::Time(MIN_PERIOD)));
         if self.dice.percent(25) {
             let any = self.dice.range(50..=400) * 1000;
             let hz = self.dice.pick(&[100_000, 400_000, any]);
-            return self.push(Statement::Bus { hz });
+            return self.set_bus(hz);
         }
-        self.push(Statement::Bus { hz: 400_000 });
+        self.set_bus(400_000);
         let low = self.dice.cornered(MIN_LOW..=MIN_PERIOD - MIN_HIGH);
         // A period that is no multiple of the sample clock's walks through its phases.
         let high = MIN_PERIOD - low + self.dice.pick(&[0, 0, 7, 13]);
@@ -166,7 +175,6 @@ impl Generator {
             (lead, self.dice.range(1..=MAX_FALL)),
         ];
         let data = self.dice.pick(&data);
-        self.spikes_allowed = data.0 == BusTime::Hold;
         let mut times = vec![(BusTime::Low, low), (BusTime::High, high), data];
         if self.dice.flip() {
             times.extend([

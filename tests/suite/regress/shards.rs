@@ -100,3 +100,22 @@ fn a_damaged_shard_is_refused(#[case] damage: fn(&str) -> String, #[case] cause:
     fs::write(&path, damage(&read(&path))).unwrap();
     assert_refused(&folder, "a b", cause);
 }
+
+#[test]
+fn a_million_passes_make_small_reports() {
+    let folder = tempdir().unwrap();
+    run(
+        folder.path(),
+        "regress --part pca85262 --seeds 1 --out a",
+        0,
+    );
+    let mut shard = results(folder.path().join("a"));
+    shard["passed"] = (shard["passed"].as_u64().unwrap() + 999_999).into();
+    shard["plan"]["seeds"] = 1_000_000.into();
+    shard["parts"][0]["random_passed"][0][1] = 999_999.into();
+    fs::write(folder.path().join("a/results.json"), shard.to_string()).unwrap();
+    run(folder.path(), "merge a", 0);
+    let junit = read(folder.path().join("waves/junit.xml"));
+    assert!(junit.contains(r#"name="random-000000 to random-999999""#));
+    assert!(junit.len() < 100_000);
+}
