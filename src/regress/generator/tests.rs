@@ -88,7 +88,7 @@ fn a_test_is_the_same_on_every_machine() {
     let text = generate(ground, 1, 3).to_string();
     let head = "part pca85262\nchips 0x39:0\npower-on ones\nseed 17410533\ninit\n\
                 write 0x39 80 60 3E 04 15 86 7A 20 2E 52 26 2D BD B5 B1 D4 C7 6D\n";
-    let tail = "race -593 ns\nwrite 0x39 4C\nwait 1 frames\n";
+    let tail = "wait 110 clocks\nwrite 0x39 48\nwait 1 frames\n";
     assert!(text.starts_with(head) && text.ends_with(tail), "{text}");
 }
 

@@ -101,9 +101,9 @@ impl Generator {
                 rate: 0,
             },
         ];
-        if self.cluster().has_frequency_ctrl() {
-            settings.push(Command::FrequencyCtrl((turn % 9 % 8) as u8));
-        }
+        let has_frequency_ctrl = self.cluster().has_frequency_ctrl();
+        let frequency = has_frequency_ctrl.then_some((turn % 9 % 8) as u8);
+        settings.extend(frequency.map(Command::FrequencyCtrl));
         let place = Place {
             subaddress: self.cluster().subaddresses[0],
             column: self.dice.range(0..part.columns() - 16),
@@ -111,6 +111,12 @@ impl Generator {
         let data = self.any_data(2);
         self.write_at(place, &settings, data);
         self.look();
+        // The oscillator has a tolerance, so a wrong divisor shows only beside another one.
+        if let Some(first) = frequency {
+            let second = (first + self.dice.range(1..8u8)) % 8;
+            self.send(&[Command::FrequencyCtrl(second)], &[]);
+            self.look();
+        }
         match turn % 7 {
             0 => self.switch_off(),
             1 => self.power_cycle(),
