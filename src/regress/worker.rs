@@ -164,10 +164,10 @@ impl Worker {
         // Lines mean something only once the script is a file.
         outcome.mismatches.iter_mut().for_each(|m| m.line = None);
         Ok(Reply {
-            hits: outcome
-                .passed()
-                .then(|| collector.finish())
-                .unwrap_or_default(),
+            hits: match outcome.passed() {
+                true => collector.finish(),
+                false => Hits::default(),
+            },
             ..outcome.into()
         })
     }

@@ -40,12 +40,12 @@ impl Generator {
                 let first = this.cluster().place.filter(|_| early);
                 let first = first.map_or(0, |place| place.column + 2).min(all / 2);
                 let spans = match columns {
-                    ..=MOST_COLUMNS_FILLED => vec![first..all],
-                    _ => vec![0..8, all - 8..all],
+                    ..=MOST_COLUMNS_FILLED => vec![(first, all)],
+                    _ => vec![(0, 8), (all - 8, all)],
                 };
-                for span in spans {
-                    let column = span.start;
-                    let data = this.dice.bytes(span.len() / 2..=span.len() / 2);
+                for (column, end) in spans {
+                    let bytes = (end - column) / 2;
+                    let data = this.dice.bytes(bytes..=bytes);
                     this.write_at(Place { subaddress, column }, &[], data);
                 }
             }
