@@ -6,7 +6,7 @@ mod tests;
 
 use std::ops::Range;
 
-pub(crate) use frame::{Element, Frame};
+pub(crate) use frame::Frame;
 
 use crate::board::Board;
 use crate::part::{CLOCKS_PER_FRAME, ROWS};
