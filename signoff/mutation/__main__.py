@@ -1,0 +1,98 @@
+"""Wants the regression to kill 99 % of the mutants that are not proven equivalent."""
+
+from collections import Counter
+from dataclasses import dataclass
+from enum import Enum
+from functools import partial
+
+from ..parts import Part
+from ..tools import ToolError, empty_folder, exit_with, in_parallel, parser, report
+from .equivalence import Miter
+from .sample import Mutant, sample
+from .simulation import Simulation, Tests
+
+BAR_PERCENT = 99
+PROOF_SECONDS = 20
+# Most mutants die at once, so each meets a few tests before it meets the whole regression.
+FIRST = Tests("the first random tests", ("random", "--seeds", "6"))
+# At exactly 20 MHz the bench never samples a 50 ns spike twice, though a real clock may.
+SPIKES = Tests("the spike scenarios on a fast clock", ("bus-spikes", "--seeds", "0"), "21 MHz")
+WHOLE = Tests("the whole regression")
+
+
+class Fate(Enum):
+    KILLED = "killed"
+    EQUIVALENT = "proven equivalent"
+    SURVIVED = "survived"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    mutant: Mutant
+    fate: Fate
+    why: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.mutant}: {self.fate.value}; {self.why}".removesuffix("; ")
+
+
+def try_to_kill(simulation: Simulation, mutant: Mutant, tests: Tests) -> Verdict:
+    """Only a mismatch kills. A hang, a crash or an error says nothing about the checker."""
+    regression = simulation.regress(mutant.number, tests, "--jobs", "1")
+    for failure in regression.results["failures"]:
+        fate = Fate.SURVIVED if failure["mismatch"] is None else Fate.KILLED
+        return Verdict(mutant, fate, f"{failure['first']['test']}: {failure['message']}")
+    return Verdict(mutant, Fate.SURVIVED)
+
+
+def judge(simulation: Simulation, miter: Miter, mutant: Mutant) -> Verdict:
+    verdict = try_to_kill(simulation, mutant, FIRST)
+    if verdict.fate is Fate.KILLED:
+        return verdict
+    if miter.ask(mutant.number, PROOF_SECONDS).never:
+        return Verdict(mutant, Fate.EQUIVALENT)
+    verdict = try_to_kill(simulation, mutant, SPIKES)
+    return verdict if verdict.fate is Fate.KILLED else try_to_kill(simulation, mutant, WHOLE)
+
+
+def judge_part(part: Part, count: int, seed: int) -> list[Verdict]:
+    folder = empty_folder("mutate", part.name)
+    mutants, netlist = sample(part, count, seed, folder)
+    simulation, miter = Simulation(part, netlist), Miter(part, netlist)
+    for tests in (SPIKES, WHOLE):
+        if not simulation.regress(0, tests).report(f"{part.name} unmutated, {tests.name}"):
+            raise ToolError("the regression fails without a mutant, so no kill would count")
+    verdicts = []
+    with (folder / "verdicts.txt").open("w") as log:
+        for verdict in in_parallel(partial(judge, simulation, miter), mutants):
+            print(verdict, file=log, flush=True)
+            verdicts.append(verdict)
+    print(f"     {part.name}: {tally(verdicts)}; see {log.name}")
+    survivors = [verdict for verdict in verdicts if verdict.fate is Fate.SURVIVED]
+    for verdict in sorted(survivors, key=lambda v: (v.mutant.file, v.mutant.line)):
+        print(f"       {verdict}", flush=True)
+    return verdicts
+
+
+def tally(verdicts: list[Verdict]) -> str:
+    fates = Counter(verdict.fate for verdict in verdicts)
+    return ", ".join(f"{fates[fate]} {fate.value}" for fate in Fate)
+
+
+def main() -> bool:
+    arguments = parser(__doc__, ["pca85262", "pcf85132"])
+    arguments.add_argument("--mutants", type=int, default=1000, help="shared among the parts")
+    arguments.add_argument("--seed", type=int, default=1)
+    options = arguments.parse_args()
+    if options.mutants < 1 or options.seed < 1:
+        arguments.error("--mutants and --seed count from 1")
+    each = -(-options.mutants // len(options.parts))
+    verdicts = [v for part in options.parts for v in judge_part(part, each, options.seed)]
+    killed = sum(verdict.fate is Fate.KILLED for verdict in verdicts)
+    wrong = sum(verdict.fate is not Fate.EQUIVALENT for verdict in verdicts)
+    percent = 100 * killed / max(wrong, 1)
+    line = f"{tally(verdicts)}: {percent:.2f} % of those not proven equivalent ({BAR_PERCENT} % needed)"
+    return report(percent >= BAR_PERCENT, line)
+
+
+exit_with(main)

@@ -1,0 +1,78 @@
+"""Draws mutants of a part with Yosys, and puts them all into one netlist behind a selector."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..netlist import Netlist
+from ..parts import Part
+from ..tools import RTL, ToolError, words, yosys
+
+SELECTOR_BITS = 16
+
+
+@dataclass(frozen=True)
+class Mutant:
+    """One bit of one port of a word-level cell, held or inverted."""
+
+    number: int
+    command: str
+    file: str
+    line: int
+
+    def option(self, name: str) -> str:
+        arguments = self.command.split()
+        return arguments[arguments.index(f"-{name}") + 1] if f"-{name}" in arguments else ""
+
+    def __str__(self) -> str:
+        kind = re.findall(r"\$([a-z_]+)", self.option("cell").replace("$flatten", ""))[0]
+        change = f"{self.option('mode')} {self.option('ctrlbit')}".strip()
+        port = f"{self.option('port')}[{self.option('portbit')}]"
+        return f"{self.file}:{self.line}: #{self.number}, {change} on {port} of {kind}"
+
+
+def _place(sources: str) -> tuple[str, int]:
+    """Of the nested spans of source that Yosys gives, the innermost. rtl.f has leaves first."""
+    spans = re.findall(r"(rtl/\w+\.sv):([1-9]\d*)\.\d+-(\d+)", sources)
+    file, line, _ = min(
+        spans,
+        key=lambda span: (RTL.index(Path(span[0])), int(span[2]) - int(span[1])),
+        default=("rtl", 0, 0),
+    )
+    return file, int(line)
+
+
+def sample(part: Part, count: int, seed: int, folder: Path) -> tuple[list[Mutant], Path]:
+    """Returns the mutants, and the netlist as JSON. Its input mutant_i chooses one."""
+    original, listed, netlist = (
+        folder / name for name in ("original.json", "list.ys", "mutants.json")
+    )
+    no_reset = "rename rst_ni tied; delete -port w:tied; connect -nounset -set tied 1'b1; add -input rst_ni 1"
+    yosys(
+        folder / "sample.ys",
+        f"read_verilog -defer -sv {words(RTL)}",
+        f"hierarchy -check -top {part.name}; proc; flatten; hierarchy -top {part.name}",
+        f"cd {part.name}",
+        # No pin shows the logic of idle_o; the proof of rest covers it.
+        "delete -port w:idle_o",
+        "" if part.power_on_reset else no_reset,
+        "cd; opt -keepdc; wreduce; opt -keepdc -fine; wreduce; setundef -zero; opt_clean",
+        f"write_json {original}",
+        # A few more, as some fall on a clock pin. A cycle-based bench cannot judge those.
+        f"mutate -list {count + count // 8 + 8} -seed {seed} -o {listed}",
+    )
+    commands = [line for line in listed.read_text().splitlines() if " -port CLK " not in line]
+    if not count <= len(commands) < 2**SELECTOR_BITS:
+        raise ToolError(f"cannot draw {count} mutants of the {part.name}")
+    cells = Netlist(original).cells
+    mutants = []
+    for number, command in enumerate(commands[:count], 1):
+        cell = cells[command.split(" -cell ")[1].split()[0]]
+        mutants.append(Mutant(number, command, *_place(cell["attributes"].get("src", command))))
+    yosys(
+        folder / "mutate.ys",
+        f"read_json {original}",
+        *(f"{m.command} -ctrl mutant_i {SELECTOR_BITS} {m.number}" for m in mutants),
+        f"rename {part.name} mutants; opt_clean -purge; rename -enumerate; write_json {netlist}",
+    )
+    return mutants, netlist
