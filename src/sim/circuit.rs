@@ -167,8 +167,12 @@ impl Circuit {
         self.propagate();
     }
 
+    /// A user's master need not read CLK back from the board, so it cannot be made to miss a pulse.
     pub fn drop_clock_pulse(&mut self, chip: usize) {
-        self.will_miss_clk |= 1 << chip;
+        let master = chip == 0 && !self.external_clock;
+        if !(master && self.sockets[0].design.library.is_some()) {
+            self.will_miss_clk |= 1 << chip;
+        }
     }
 
     pub fn set_clock_running(&mut self, running: bool) {
