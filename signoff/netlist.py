@@ -67,9 +67,3 @@ class Netlist:
         y = self.new_bits(len(low))
         self._add("$mux", {"WIDTH": len(low)}, A=low, B=high, S=select, Y=y)
         return y
-
-    def delayed(self, d: Bits) -> Bits:
-        q = self.new_bits(len(d))
-        parameters = {"WIDTH": len(d), "CLK_POLARITY": 1}
-        self._add("$dff", parameters, CLK=self.net("clk_i"), D=d, Q=q)
-        return q

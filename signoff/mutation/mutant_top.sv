@@ -23,10 +23,21 @@ module mutant_top (
   logic [15:0] mutant_i;
   initial if (!$value$plusargs("mutant=%d", mutant_i)) $fatal(1, "+mutant=N is missing");
 
-  logic still;  // the last edge changed no register
+  // The gate leaves out only edges that would change nothing.
+  logic gated_clk, gated_still, others_still;
+  logic open_q = 1'b1;
+  always_ff @(negedge clk_i) open_q <= !gated_still;
+  assign gated_clk = clk_i && open_q;
+
+  // All that an input feeds is evaluated on every edge of clk_i, and these straps feed the RAM.
+  logic [`SUBADDR_BITS-1:0] subaddr_q;
+  always_ff @(posedge gated_clk) subaddr_q <= subaddr_i;
 
   mutants u_mutants (
-      .still_o(still),
+      .gated_clk_i   (gated_clk),
+      .subaddr_i     (subaddr_q),
+      .gated_still_o (gated_still),
+      .others_still_o(others_still),
       .*
   );
 
@@ -40,6 +51,6 @@ module mutant_top (
     quiet_q  <= inputs != inputs_q ? '0 : quiet_q + 7'd1;
   end
 
-  assign idle_o = still || quiet_q == 7'd64;
+  assign idle_o = gated_still && others_still || quiet_q == 7'd64;
 
 endmodule

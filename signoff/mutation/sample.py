@@ -73,6 +73,7 @@ def sample(part: Part, count: int, seed: int, folder: Path) -> tuple[list[Mutant
         folder / "mutate.ys",
         f"read_json {original}",
         *(f"{m.command} -ctrl mutant_i {SELECTOR_BITS} {m.number}" for m in mutants),
-        f"rename {part.name} mutants; opt_clean -purge; rename -enumerate; write_json {netlist}",
+        f"rename {part.name} mutants; dffunmap -srst-only",
+        f"opt_clean -purge; rename -enumerate; write_json {netlist}",
     )
     return mutants, netlist

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..bench import OUR_TOP, Regression, dut_file, regress
-from ..netlist import Netlist
+from ..netlist import Bits, Netlist
 from ..parts import Part
 from ..tools import yosys
 
 TOP = Path("signoff/mutation/mutant_top.sv")
+BUSY_FILES = ["lcd_prescaler.sv", "lcd_i2c_lines.sv"]
 
 
 @dataclass(frozen=True)
@@ -21,19 +22,35 @@ class Tests:
     sample_clock: str = "20 MHz"
 
 
+def _gate_clock(netlist: Netlist) -> None:
+    """Moves the registers that seldom change to gated_clk_i, and says when a register will change.
+
+    Verilator evaluates a netlist's logic on every edge of the clock that feeds it. Most edges
+    concern the prescaler or the spike filters alone, and now cost no more than those do.
+    """
+    gated_clock = netlist.add_input("gated_clk_i", 1)
+    changes: dict[bool, Bits] = {False: [], True: []}
+    for cell in netlist.flip_flops():
+        ports = cell["connections"]
+        gated = not any(file in cell["attributes"].get("src", "") for file in BUSY_FILES)
+        if gated:
+            ports["CLK"] = gated_clock
+        enabled = [cell["parameters"]["EN_POLARITY"][-1]] if "EN" in ports else []
+        same = netlist.equal(ports["D"], ports["Q"])
+        changes[gated] += netlist.equal(same + ports.get("EN", []), ["0", *enabled])
+    for name, bits in (("gated_still_o", changes[True]), ("others_still_o", changes[False])):
+        netlist.set_port(name, "output", netlist.equal(bits, ["0"] * len(bits)))
+
+
 class Simulation:
     def __init__(self, part: Part, mutants: Path) -> None:
         self.part, self.folder = part, mutants.parent
-        # A mutant may rest later than the original. So idle_o is made anew, from whether the last
-        # edge changed a register.
         netlist = Netlist(mutants)
-        registers = [cell["connections"]["Q"] for cell in netlist.flip_flops()]
-        still = [bit for q in registers for bit in netlist.equal(q, netlist.delayed(q))]
-        netlist.set_port("still_o", "output", netlist.equal(still, ["1"] * len(still)))
+        _gate_clock(netlist)
         netlist.write(self.folder / "simulated.json", "mutants")
         yosys(
             self.folder / "simulated.ys",
-            f"read_json {self.folder}/simulated.json",
+            f"read_json {self.folder}/simulated.json; splitnets -driver; opt_clean -purge",
             f"write_verilog -noattr {self.folder}/mutants.v",
         )
         shutil.copy(TOP, self.folder)
