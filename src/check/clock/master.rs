@@ -40,7 +40,8 @@ pub(super) struct Master {
     touched: bool,
     /// Since the last command that bears on CLK.
     rises: u64,
-    average_start: Nanos,
+    /// `None` until an average has begun since then.
+    average_start: Option<Nanos>,
     /// The nominal period of the last average, and its rate as a fraction of nominal.
     last_rate: Option<(Nanos, f64)>,
 }
@@ -59,7 +60,7 @@ impl Master {
             selected_at: 0,
             touched: false,
             rises: 0,
-            average_start: 0,
+            average_start: None,
             last_rate: None,
         };
         master.runs = (!master.is_programmable()).then_some(true);
@@ -82,7 +83,7 @@ impl Master {
     }
 
     pub fn restart(&mut self, time: Nanos) {
-        (self.since, self.rises) = (time, 0);
+        (self.since, self.rises, self.average_start) = (time, 0, None);
     }
 
     pub fn update(&mut self, time: Nanos, set: Registers, by: Option<Command>, in_flight: bool) {
@@ -195,10 +196,7 @@ impl Master {
             return None;
         }
         let end = period.start + period.length;
-        let start = std::mem::replace(&mut self.average_start, end);
-        if counted == 0 {
-            return None;
-        }
+        let start = self.average_start.replace(end)?;
         let rate = (AVERAGED * nominal) as f64 / (end - start) as f64;
         let hz = |rate: f64| format!("{:.0} Hz", rate * SECOND as f64 / nominal as f64);
         let before = self.last_rate.replace((nominal, rate));
