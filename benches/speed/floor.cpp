@@ -12,7 +12,7 @@
 #ifdef TRACE
 #include "adapter.h"
 #include "verilated_vcd_c.h"
-using Stepper = lcd::TwoEdges<TOP>;
+using Stepper = lcd::TwoEdges<CHIP>;
 #endif
 
 namespace {
@@ -25,7 +25,7 @@ constexpr std::uint64_t kSamplePeriod = 50;
 
 struct Chip {
   std::unique_ptr<VerilatedContext> context = std::make_unique<VerilatedContext>();
-  std::unique_ptr<TOP> top;
+  std::unique_ptr<CHIP> top;
   std::uint64_t inputs = ~0ull;
   bool awake = true;
 
@@ -36,7 +36,7 @@ struct Chip {
 #ifdef TRACE
     context->traceEverOn(true);
 #endif
-    top = std::make_unique<TOP>(context.get());
+    top = std::make_unique<CHIP>(context.get());
     top->sa0_i = index / 4;
     top->subaddr_i = index % 4;
     top->ext_clk_i = index != 0;
@@ -83,7 +83,7 @@ int main(int, char** arguments) {
 
     std::uint64_t inputs = edge & 0xFF;
     for (Chip& chip : chips) {
-      TOP& top = *chip.top;
+      CHIP& top = *chip.top;
       if (inputs != chip.inputs) {
         chip.inputs = inputs;
         chip.awake = true;

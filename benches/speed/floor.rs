@@ -38,7 +38,7 @@ pub fn build(verilator: &Verilator, part: Part, tracing: bool, folder: &Path) ->
             .map(|folder| format!("-I{}", folder.display())),
     );
     compile
-        .arg(format!("-DTOP=V{part}"))
+        .arg(format!("-DCHIP=V{part}"))
         .args(["-pthread", "-o"])
         .arg(&program);
     if tracing {
