@@ -83,7 +83,7 @@ int main(int, char** arguments) {
 
     std::uint64_t inputs = edge & 0xFF;
     for (Chip& chip : chips) {
-      CHIP& top = *chip.top;
+      auto& top = Stepper::ports(*chip.top);
       if (inputs != chip.inputs) {
         chip.inputs = inputs;
         chip.awake = true;

@@ -65,6 +65,8 @@ pub(crate) struct Circuit {
     pins: Pins,
     /// The lines that the sink last saw.
     sampled: Lines,
+    /// The lines may differ from those.
+    touched: bool,
     /// The times of the last rising CLK and falling SYNC.
     landmarks: [Option<Nanos>; 2],
     fault: Option<Fault>,
@@ -121,6 +123,7 @@ impl Circuit {
             clk: false,
             now: 0,
             sampled: Lines::default(),
+            touched: false,
             landmarks: [None; 2],
             fault: None,
         };
@@ -211,36 +214,7 @@ impl Circuit {
         let (start, stepwise) = (self.now, sink.wants_internals());
         while self.now < end && self.fault.is_none() {
             self.flush(sink)?;
-            let mut event = end.min(self.source.next_edge).min(self.upsets.next_event);
-            let (mut tick, mut awake) = (NEVER, 0);
-            for socket in &self.sockets {
-                tick = tick.min(socket.chip.next_tick);
-                awake += u32::from(socket.chip.next_tick != NEVER);
-                event = event.min(socket.pads.as_ref().map_or(NEVER, |pads| pads.next_event));
-            }
-            let mut moved = false;
-            if tick <= event {
-                // A chip alone may run many cycles at once; several must hear each other.
-                let limit = if awake == 1 && !stepwise { event } else { tick };
-                for index in 0..self.sockets.len() {
-                    if self.sockets[index].chip.next_tick == tick {
-                        self.now = self.sockets[index].chip.tick(limit);
-                        moved |= self.publish(index);
-                    }
-                }
-            } else {
-                self.now = event;
-            }
-            if self.now == event {
-                if self.source.next_edge == event {
-                    self.source.toggle();
-                }
-                self.upsets.advance(event);
-                moved = true;
-            }
-            if moved {
-                self.propagate();
-            }
+            self.step(end, stepwise);
             if landmark.is_some_and(|landmark| self.last(landmark) > Some(start)) {
                 break;
             }
@@ -248,11 +222,63 @@ impl Circuit {
         Ok(())
     }
 
+    /// Moves on to the next instant at which a pin may change, or with `stepwise` a register.
+    #[inline(always)]
+    fn step(&mut self, end: Nanos, stepwise: bool) {
+        let mut disturbed = self.upsets.next_event;
+        let (mut tick, mut awake) = (NEVER, 0);
+        for socket in &self.sockets {
+            tick = tick.min(socket.chip.next_tick);
+            awake += u32::from(socket.chip.next_tick != NEVER);
+            if let Some(pads) = &socket.pads {
+                disturbed = disturbed.min(pads.next_event);
+            }
+        }
+        let event = end.min(self.source.next_edge).min(disturbed);
+        let mut moved = false;
+        if tick <= event {
+            // A chip alone may run many cycles at once; several must hear each other.
+            let limit = if awake == 1 && !stepwise { event } else { tick };
+            for index in 0..self.sockets.len() {
+                if self.sockets[index].chip.next_tick == tick {
+                    self.now = self.sockets[index].chip.tick(limit);
+                    moved |= self.publish(index);
+                }
+            }
+            // Most bursts end at rest with nothing to show, and need no round of their own.
+            let rests = awake == 1
+                && self
+                    .sockets
+                    .iter()
+                    .all(|socket| socket.chip.next_tick == NEVER);
+            if rests && !(moved || stepwise) && self.pins.moved == 0 && self.fault.is_none() {
+                self.now = event;
+            }
+        } else {
+            self.now = event;
+        }
+        if self.now == self.source.next_edge {
+            self.source.toggle();
+            // An oscillator reaches its own chip alone.
+            let master = &mut self.sockets[0].chip;
+            moved |= self.external_clock
+                || master.set_inputs(master.inputs() ^ input::OSC, self.now) && self.publish(0);
+        }
+        if self.now == disturbed {
+            self.upsets.advance(disturbed);
+            moved = true;
+        }
+        if moved {
+            self.propagate();
+        }
+    }
+
     /// Gives the sink the present instant, if anything changed in it. Nothing more may change
     /// until time has moved on.
-    #[inline]
+    #[inline(always)]
     pub fn flush(&mut self, sink: &mut impl Probe) -> Result<()> {
-        if self.pins.moved != 0 || self.pins.lines != self.sampled {
+        let touched = std::mem::take(&mut self.touched);
+        if self.pins.moved != 0 || touched && self.pins.lines != self.sampled {
             sink.sample(self.now, &self.pins)?;
             (self.sampled, self.pins.moved) = (self.pins.lines, 0);
         }
@@ -279,7 +305,7 @@ impl Circuit {
     }
 
     /// Copies a chip's outputs to the pins. Returns whether one that other chips hear has moved.
-    #[inline]
+    #[inline(always)]
     fn publish(&mut self, index: usize) -> bool {
         let socket = &mut self.sockets[index];
         let outputs = socket.chip.outputs;
@@ -314,6 +340,7 @@ impl Circuit {
 
     /// Works out the shared lines and gives them to the chips, until none answers at once.
     fn propagate(&mut self) {
+        self.touched = true;
         let mut restless = 0;
         for _ in 0..SETTLE_ROUNDS {
             let shared = self.resolve_lines();

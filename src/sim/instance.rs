@@ -91,7 +91,7 @@ impl Instance {
 
     /// Changes the inputs at `now`, too late for a sample edge at that same time.
     /// Returns whether the chip was evaluated, so that its outputs may have moved.
-    #[inline]
+    #[inline(always)]
     pub fn set_inputs(&mut self, inputs: u32, now: Nanos) -> bool {
         let changed = self.inputs ^ inputs;
         if changed == 0 {
@@ -120,7 +120,7 @@ impl Instance {
 
     /// Runs the sample edge at `next_tick`, and those after it up to `limit` for as long as no
     /// output moves. Returns the time of the last edge run.
-    #[inline]
+    #[inline(always)]
     pub fn tick(&mut self, limit: Nanos) -> Nanos {
         let Some(clock) = self.clock else {
             return limit;

@@ -5,6 +5,8 @@
 #include <mutex>
 #include <sstream>
 #include <stdexcept>
+#include <type_traits>
+#include <utility>
 
 #include "model.h"
 #include "verilated.h"
@@ -20,6 +22,8 @@ std::mutex& construction_lock();
 // Steps any design, through Verilator's public interface.
 template <class Top>
 struct TwoEdges {
+  static Top& ports(Top& top) { return top; }
+
   static void settle(Top& top) { top.eval(); }
 
   static void cycle(Top& top) {
@@ -35,12 +39,14 @@ struct TwoEdges {
 // which is all that Top::eval adds to the root's function once the model has been initialised.
 template <class Top, class Root, void (*eval)(Root*), CData Root::*last_clk>
 struct RisingEdge {
-  static void settle(Top& top) { eval(top.rootp); }
+  static Root& ports(Top& top) { return *top.rootp; }
 
-  static void cycle(Top& top) {
-    top.rootp->clk_i = 1;
-    top.rootp->*last_clk = 0;
-    eval(top.rootp);
+  static void settle(Root& root) { eval(&root); }
+
+  __attribute__((flatten)) static void cycle(Root& root) {
+    root.clk_i = 1;
+    root.*last_clk = 0;
+    eval(&root);
   }
 };
 
@@ -60,25 +66,27 @@ class Adapter final : public Model {
   }
 
   std::uint32_t settle(std::uint32_t inputs) noexcept override {
+    Ports& ports = Stepper::ports(*top_);
     guarded([&] {
-      apply(inputs);
-      Stepper::settle(*top_);
+      apply(ports, inputs);
+      Stepper::settle(ports);
     });
-    return outputs();
+    return outputs(ports);
   }
 
   std::uint64_t run(std::uint32_t inputs, std::uint32_t cycles, bool until_idle) noexcept override {
+    Ports& ports = Stepper::ports(*top_);
     std::uint64_t ran = 0;
     guarded([&] {
-      apply(inputs);
-      const std::uint32_t before = pins();
+      apply(ports, inputs);
+      const std::uint32_t before = pins(ports);
       do {
         ++ran;
-        Stepper::cycle(*top_);
-      } while (ran < cycles && !(until_idle && top_->idle_o) && pins() == before &&
-               !segments_moved());
+        Stepper::cycle(ports);
+      } while (ran < cycles && !(until_idle && ports.idle_o) && pins(ports) == before &&
+               !segments_moved(ports));
     });
-    return ran << 32 | outputs();
+    return ran << 32 | outputs(ports);
   }
 
   std::uint64_t segment_word(std::size_t index) const noexcept override {
@@ -103,6 +111,8 @@ class Adapter final : public Model {
   }
 
  private:
+  using Ports = std::remove_reference_t<decltype(Stepper::ports(std::declval<Top&>()))>;
+
   static constexpr std::size_t kBytes = sizeof(Top::seg_o);
   static constexpr std::size_t kWords = (kBytes + 7) / 8;
 
@@ -123,7 +133,7 @@ class Adapter final : public Model {
     top_->clk_i = 0;
     // The first evaluation runs the initial blocks, which may draw random values too.
     guarded([&] {
-      apply(inputs);
+      apply(Stepper::ports(*top_), inputs);
       top_->eval();
     });
   }
@@ -140,30 +150,36 @@ class Adapter final : public Model {
     }
   }
 
-  void apply(std::uint32_t inputs) {
-    top_->rst_ni = inputs & 1;
-    top_->scl_i = inputs >> 1 & 1;
-    top_->sda_i = inputs >> 2 & 1;
-    top_->sync_ni = inputs >> 3 & 1;
-    top_->lcd_clk_i = inputs >> 4 & 1;
-    top_->osc_i = inputs >> 5 & 1;
-    top_->ext_clk_i = inputs >> 6 & 1;
-    top_->ff_i = inputs >> 7 & 1;
-    top_->sa0_i = inputs >> 8 & 1;
-    top_->subaddr_i = inputs >> 9 & 7;
+  static void apply(Ports& ports, std::uint32_t inputs) {
+    ports.rst_ni = inputs & 1;
+    ports.scl_i = inputs >> 1 & 1;
+    ports.sda_i = inputs >> 2 & 1;
+    ports.sync_ni = inputs >> 3 & 1;
+    ports.lcd_clk_i = inputs >> 4 & 1;
+    ports.osc_i = inputs >> 5 & 1;
+    ports.ext_clk_i = inputs >> 6 & 1;
+    ports.ff_i = inputs >> 7 & 1;
+    ports.sa0_i = inputs >> 8 & 1;
+    ports.subaddr_i = inputs >> 9 & 7;
   }
 
-  std::uint32_t pins() const {
-    return top_->sda_low_o | top_->sync_low_o << 1 | top_->lcd_clk_o << 2 |
-           top_->lcd_clk_oe_o << 3 | top_->half_bias_o << 4 | top_->bp_o << 8;
+  static std::uint32_t pins(const Ports& ports) {
+    return ports.sda_low_o | ports.sync_low_o << 1 | ports.lcd_clk_o << 2 |
+           ports.lcd_clk_oe_o << 3 | ports.half_bias_o << 4 | ports.bp_o << 8;
   }
 
-  bool segments_moved() const { return std::memcmp(segments_, &top_->seg_o, kBytes) != 0; }
+  // Not memcmp, which costs a call on every cycle.
+  bool segments_moved(const Ports& ports) const {
+    std::uint64_t words[kWords] = {}, difference = 0;
+    std::memcpy(words, &ports.seg_o, kBytes);
+    for (std::size_t index = 0; index < kWords; ++index) difference |= words[index] ^ segments_[index];
+    return difference != 0;
+  }
 
-  std::uint32_t outputs() {
-    const bool moved = segments_moved();
-    if (moved) std::memcpy(segments_, &top_->seg_o, kBytes);
-    return pins() | top_->idle_o << 5 | moved << 6 | faulted_ << 7;
+  std::uint32_t outputs(const Ports& ports) {
+    const bool moved = segments_moved(ports);
+    if (moved) std::memcpy(segments_, &ports.seg_o, kBytes);
+    return pins(ports) | ports.idle_o << 5 | moved << 6 | faulted_ << 7;
   }
 
   std::unique_ptr<VerilatedContext> context_;
