@@ -1,9 +1,9 @@
 //! What each statement does to the board.
 
-use super::expectations::Place;
 use super::session::Session;
 use super::watchers::{Observer, Watchers};
 use crate::error::Result;
+use crate::model::Place;
 use crate::outcome::Level;
 use crate::part::{CLOCKS_PER_FRAME, Prescaler};
 use crate::pins::Sink;

@@ -2,20 +2,13 @@
 
 use crate::board::Board;
 use crate::check::{Checker, Note, Topic};
+use crate::model::Place;
 use crate::outcome::{Level, Mismatch, Outcome, Warning};
 use crate::stimulus::print;
 use crate::stimulus::statement::Expectation;
-use crate::time::Nanos;
 
 /// More failures than this are only counted.
 const LISTED: usize = 20;
-
-/// Where in the run a statement stands.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Place {
-    pub time: Nanos,
-    pub line: Option<u32>,
-}
 
 #[derive(Debug, Default)]
 pub(super) struct Expectations {

@@ -18,6 +18,7 @@ use serde_json::json;
 use self::shared::{Status, print, print_json};
 use crate::error::Result;
 use crate::outcome::JSON_FORMAT;
+use crate::panel::Harmless;
 
 const NAME: &str = env!("CARGO_PKG_NAME");
 const VERSION: &str = concat!(
@@ -66,7 +67,8 @@ pub fn main() -> ExitCode {
         Ok(Status::Fail) => ExitCode::from(1),
         Err(error) => {
             // There is nowhere left to report a failure to report.
-            _ = writeln!(io::stderr(), "error: {error}");
+            let message = format!("error: {error}");
+            _ = (message.lines()).try_for_each(|line| writeln!(io::stderr(), "{}", Harmless(line)));
             let json = matches
                 .subcommand()
                 .map(|(_, args)| args.try_get_one::<bool>("json"));

@@ -1,6 +1,7 @@
 """Builds the board for cocotb, unless it is built, and runs the job in the file named."""
 
 import json
+import os
 import sys
 from pathlib import Path
 
@@ -15,12 +16,14 @@ def main(job_file: Path) -> None:
     folder = job_file.parent / f"cocotb-{job['part']}-{job['chips']}"
     runner = get_runner("verilator")
     if not (folder / "board").exists():
+        os.environ["MAKEFLAGS"] = "OPT_FAST=-O2 OPT_GLOBAL=-O2"
         runner.build(
             sources=[*(RTL / name for name in (RTL / "rtl.f").read_text().split()), HERE / "board.sv"],
             hdl_toplevel="board",
             defines={"LCD_PART": job["part"]},
             parameters={"Chips": job["chips"], "Columns": job["columns"]},
-            build_args=["-O3", "-Wno-fatal", "-CFLAGS", "-O2"],
+            # The wheel's makefile cannot build a model that is split over several files.
+            build_args=["-O3", "-Wno-fatal", "--output-split", "0"],
             timescale=("1ns", "1ns"),
             build_dir=folder,
         )
