@@ -17,8 +17,6 @@ const RESET_PULSE: Nanos = MICROSECOND;
 const RESET_RECOVERY: Nanos = MILLISECOND;
 /// The pause before the first statement, on a board that has no reset to wait for.
 const SUPPLY_RISE: Nanos = 10 * MICROSECOND;
-/// Two frames for a change to arrive, one to look at, and a clock to close it.
-const SETTLING: Span = Span::Clocks(3 * CLOCKS_PER_FRAME + 1);
 const LONGEST_AWAIT: Span = Span::Frames(2);
 
 impl<O: Observer> Session<O> {
@@ -153,7 +151,9 @@ impl<O: Observer> Session<O> {
 
     /// Waits until the glass has shown a whole frame of the last change.
     pub fn settle(&mut self) -> Result<()> {
-        let settled = self.quiet_since + self.nominal(SETTLING);
+        // Frames for the change to arrive, one for a new frame to begin, and that frame.
+        let frames = 2 + if self.level == Level::Exact { 1 } else { 2 };
+        let settled = self.quiet_since + self.nominal(Span::Clocks(frames * CLOCKS_PER_FRAME + 1));
         self.rig
             .pass(settled.saturating_sub(self.rig.circuit.now()), None)
     }

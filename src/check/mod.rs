@@ -34,6 +34,9 @@ use crate::time::{MICROSECOND, Nanos};
 
 /// A byte, or noise on SYNC, this close to an edge of CLK may act before it or after it.
 const RACE: Nanos = MICROSECOND;
+/// t_PD(drv) and t_SYNC_NL of PCA85262 table 20.
+const SETTLE: Nanos = 30 * MICROSECOND;
+const SYNC_LOW_TIME: Nanos = MICROSECOND;
 
 /// How to check.
 #[derive(Debug, Clone, Copy)]

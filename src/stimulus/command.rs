@@ -2,6 +2,7 @@
 
 use crate::board::Board;
 use crate::part::{BASE_ADDRESS, Framing, Part, PointerFormat};
+use crate::wiring;
 
 /// How many backplanes are driven, and so how a data byte is laid into RAM.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -22,7 +23,7 @@ impl DriveMode {
 
     /// How far one data byte moves the pointer.
     pub fn columns_per_byte(self) -> usize {
-        8usize.div_ceil(self.backplanes())
+        wiring::columns_per_digit(self.backplanes())
     }
 }
 

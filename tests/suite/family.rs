@@ -111,11 +111,11 @@ const A_SLOT_LOST: &str = "drop-clock 0x38:1\nwait 1 clock\ndrop-clock 0x38:1\nw
                            drop-clock 0x38:1\nwait 1 clock\ndrop-clock 0x38:1\nwait 1 clock\n\
                            drop-clock 0x38:1\nwait 1 clock\ndrop-clock 0x38:1\nwait 1 clock";
 
-/// The upset comes at every clock of the frame. After one frame to recover and one to look at,
+/// The upset comes at every clock of the frame. In the very first frame after the next SYNC,
 /// the second chip's segments show the picture against the first chip's backplanes.
 #[rstest]
 fn a_cascade_is_back_in_step_within_a_frame(
-    #[values("static", "1:2", "1:3", "1:4")] mode: &str,
+    #[values(("static", 0), ("1:2", 12), ("1:3", 16), ("1:4", 18))] mode_and_sync_clock: (&str, u8),
     #[values(
         "drop-clock 0x38:0",
         "drop-clock 0x38:1",
@@ -125,13 +125,15 @@ fn a_cascade_is_back_in_step_within_a_frame(
     )]
     upset: &str,
 ) {
+    let (mode, sync_clock) = mode_and_sync_clock;
+    let to_end_of_next_frame = (24 - sync_clock) % 24 + 25;
     let upset = upset.replace("MODE", mode);
     let start = format!("chips 0x38:0 0x38:1\ninit\nfill D2 71\nmode {mode} on\nwait 2 frames");
     let mut bench = Bench::new(&start, &Options::new()).unwrap();
     for clock in 0..24 {
         let statements = format!(
-            "await sync\nwait {clock} clocks\n{upset}\nwait 2 frames\nwait 2 clocks\n\
-             expect now lit 0x38:1 bp0 of 0x38:0 1000..."
+            "await sync\nwait {clock} clocks\n{upset}\nwait 1 clock\nawait sync\n\
+             wait {to_end_of_next_frame} clocks\nexpect now lit 0x38:1 bp0 of 0x38:0 1000..."
         );
         bench.execute(&statements).unwrap();
     }
@@ -143,7 +145,7 @@ fn a_cascade_is_back_in_step_within_a_frame(
 fn a_chip_out_of_step_puts_the_wrong_picture_on_the_glass() {
     let outcome = in_memory(&format!(
         "chips 0x38:0 0x38:1\ninit\nfill D2 71\nmode 1:4 on\nwait 2 frames\nawait sync\n\
-         {A_SLOT_LOST}\nwait 17 clocks\nexpect now lit 0x38:1 bp1 of 0x38:0 1010"
+         {A_SLOT_LOST}\nwait 25 clocks\nexpect now lit 0x38:1 bp1 of 0x38:0 1010"
     ));
     let [mismatch] = &outcome.mismatches[..] else {
         panic!("{:#?}", outcome.mismatches)

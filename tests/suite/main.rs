@@ -1,23 +1,23 @@
 //! The integration tests, as one binary.
 
 mod advice;
+mod bus_limits;
 mod captures;
 mod checker;
+mod cli;
 mod commands;
 mod datasheet_level;
 mod dut;
+mod family;
 mod firmware;
 mod foreign_traces;
 mod html_report;
 mod panel;
+mod power_on;
 mod regress;
+mod scenarios;
+mod scripts;
 mod seeded_bugs;
 mod support;
 mod viewers;
 mod waves;
-mod scenarios;
-mod family;
-mod power_on;
-mod bus_limits;
-mod scripts;
-mod cli;

@@ -4,12 +4,12 @@ use std::ops::RangeInclusive;
 
 use super::{Fault, JITTER, Period, SHORTEST_PHASE};
 use crate::board::Board;
-use crate::check::Settings;
 use crate::check::findings::Findings;
+use crate::check::{RACE, Settings};
 use crate::model::{Command, Registers, Section};
 use crate::outcome::Level;
 use crate::part::{CLOCKS_PER_FRAME, Prescaler};
-use crate::time::{MICROSECOND, Nanos, Readable, SECOND};
+use crate::time::{Nanos, Readable, SECOND};
 
 /// The spread of the oscillator: 3505 to 6240 Hz around 4800 Hz (PCA85262 table 20).
 const SPREAD: RangeInclusive<f64> = 0.73..=1.301;
@@ -19,8 +19,6 @@ const DIVISOR_TOLERANCE: f64 = 0.025;
 const GRACE: u64 = 2 * CLOCKS_PER_FRAME + 2;
 /// The periods averaged, as a divider need not make them equal. With the grace, under three frames.
 const AVERAGED: u64 = CLOCKS_PER_FRAME / 2;
-/// A command and a CLK edge this close together may be taken in either order.
-const RACE: Nanos = MICROSECOND;
 
 #[derive(Debug)]
 pub(super) struct Master {

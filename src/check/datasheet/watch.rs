@@ -9,16 +9,13 @@ use super::target::{Columns, Target, differ, widen};
 use super::window::{History, Sample, backplane_apart};
 use super::{FRAME, Tick};
 use crate::check::findings::Findings;
-use crate::check::{Seen, Topic};
+use crate::check::{SETTLE, SYNC_LOW_TIME, Seen, Topic};
 use crate::model::{DriveMode, Picture, Row};
 use crate::outcome::Mismatch;
 use crate::part::{CLOCKS_PER_FRAME, Part, ROWS};
 use crate::pins::Drive;
 use crate::time::{MICROSECOND, Nanos};
 
-/// t_PD(drv) and t_SYNC_NL (PCA85262 table 20).
-const SETTLING: Nanos = 30 * MICROSECOND;
-const SHORTEST_SYNC: Nanos = MICROSECOND;
 /// The outputs of a clock master may move this much ahead of its own CLK pad.
 const PAD_DELAY: Nanos = MICROSECOND;
 
@@ -148,7 +145,7 @@ impl Watch {
 
     #[inline]
     pub fn moved(&mut self, time: Nanos, edge: Nanos, drive: &Drive, undefined: &Drive) {
-        if time - edge > SETTLING
+        if time - edge > SETTLE
             && self.late.is_none()
             && let Some(target) = &self.target
             && differ(drive, &self.next.drive, &target.sure)
@@ -168,7 +165,7 @@ impl Watch {
         if pulling {
             self.next.pulls = self.next.pulls.saturating_add(1);
             (self.pulled_at, self.synced) = (time, Some(tick));
-        } else if time - self.pulled_at < SHORTEST_SYNC && self.answers_for(tick) {
+        } else if time - self.pulled_at < SYNC_LOW_TIME && self.answers_for(tick) {
             self.fail(self.pulled_at, Fault::SyncWidth(time - self.pulled_at));
         }
     }

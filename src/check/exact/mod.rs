@@ -8,14 +8,11 @@ use race::Edge;
 use tracker::Tracker;
 
 use super::receiver::members;
-use super::{Findings, RACE, Topic};
+use super::{Findings, RACE, SETTLE, SYNC_LOW_TIME, Topic};
 use crate::model::{Chip, Levels};
 use crate::pins::{Drive, Lines, Pins};
-use crate::time::{MICROSECOND, Nanos};
+use crate::time::Nanos;
 
-/// t_PD(drv) and t_SYNC_NL of PCA85262 table 20.
-const SETTLE: Nanos = 30 * MICROSECOND;
-const SYNC_LOW_TIME: Nanos = MICROSECOND;
 const NEVER: Nanos = Nanos::MAX;
 
 /// The outputs of one chip, from some time on.
