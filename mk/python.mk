@@ -7,7 +7,7 @@ lint: lint-python
 
 lint-python: $(PYTHON_LINTERS) $(TOOLS)/cocotb ## ruff and mypy on the Python of benchmarks and sign-off
 	$(PYTHON_LINTERS)/bin/ruff check --no-cache $(PYTHON_FILES)
-	$(PYTHON_LINTERS)/bin/ruff format --no-cache --check --line-length 100 $(PYTHON_FILES)
+	$(PYTHON_LINTERS)/bin/ruff format --no-cache --check $(PYTHON_FILES)
 	PYTHONPATH=$(PYTHON_LINTERS):$(TOOLS)/cocotb python3 -m mypy --strict --cache-dir $(BUILD)/mypy $(PYTHON_FILES)
 
 $(PYTHON_LINTERS):

@@ -66,7 +66,7 @@ impl fmt::Display for Label {
 pub(super) struct Scribe {
     path: PathBuf,
     signals: Signals,
-    dump: Box<dyn Dump>,
+    dump: Box<dyn Dump + Send>,
     now: Nanos,
     lines: Option<Lines>,
     flag_falls: Option<Nanos>,
@@ -82,12 +82,12 @@ fn open(
     board: &Board,
     signals: &Signals,
     format: Format,
-) -> io::Result<Box<dyn Dump>> {
+) -> io::Result<Box<dyn Dump + Send>> {
     if let Some(folder) = path.parent() {
         fs::create_dir_all(folder)?;
     }
     let (file, version) = (File::create(path)?, description::version(board));
-    let mut dump: Box<dyn Dump> = match format {
+    let mut dump: Box<dyn Dump + Send> = match format {
         Format::Vcd => Box::new(VcdDump::new(file, &version, signals)?),
         Format::Fst => Box::new(FstDump::new(file, &version, signals)?),
     };

@@ -18,7 +18,10 @@ def main(job_file: Path) -> None:
     if not (folder / "board").exists():
         os.environ["MAKEFLAGS"] = "OPT_FAST=-O2 OPT_GLOBAL=-O2"
         runner.build(
-            sources=[*(RTL / name for name in (RTL / "rtl.f").read_text().split()), HERE / "board.sv"],
+            sources=[
+                *(RTL / name for name in (RTL / "rtl.f").read_text().split()),
+                HERE / "board.sv",
+            ],
             hdl_toplevel="board",
             defines={"LCD_PART": job["part"]},
             parameters={"Chips": job["chips"], "Columns": job["columns"]},

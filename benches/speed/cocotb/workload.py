@@ -9,7 +9,7 @@ from typing import Any
 import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import Timer
-from cocotbext.i2c import I2cMaster
+from cocotbext.i2c import I2cMaster  # type: ignore[import-untyped]
 
 SAMPLE_PERIOD_NS = 50
 # cocotbext-i2c runs SCL at half of what it is told.
