@@ -7,12 +7,11 @@ from functools import partial
 
 from ..parts import Part
 from ..tools import ToolError, empty_folder, exit_with, in_parallel, parser, report
-from .equivalence import Miter
+from .equivalence import QUICK, THOROUGH, Miter
 from .sample import Mutant, sample
 from .simulation import Simulation, Tests
 
 BAR_PERCENT = 99
-PROOF_SECONDS = 20
 # Most mutants die at once, so each meets a few tests before it meets the whole regression.
 FIRST = Tests("the first random tests", ("random", "--seeds", "6"))
 # At exactly 20 MHz the bench never samples a 50 ns spike twice, though a real clock may.
@@ -49,10 +48,13 @@ def judge(simulation: Simulation, miter: Miter, mutant: Mutant) -> Verdict:
     verdict = try_to_kill(simulation, mutant, FIRST)
     if verdict.fate is Fate.KILLED:
         return verdict
-    if miter.ask(mutant.number, PROOF_SECONDS).never:
+    if miter.proves(mutant.number, QUICK):
         return Verdict(mutant, Fate.EQUIVALENT)
-    verdict = try_to_kill(simulation, mutant, SPIKES)
-    return verdict if verdict.fate is Fate.KILLED else try_to_kill(simulation, mutant, WHOLE)
+    for tests in (SPIKES, WHOLE):
+        verdict = try_to_kill(simulation, mutant, tests)
+        if verdict.fate is Fate.KILLED:
+            return verdict
+    return Verdict(mutant, Fate.EQUIVALENT) if miter.proves(mutant.number, THOROUGH) else verdict
 
 
 def judge_part(part: Part, count: int, seed: int) -> list[Verdict]:

@@ -8,6 +8,9 @@ from ..parts import Part
 from ..tools import words, yosys
 
 MITER = Path("signoff/mutation/mutant_miter.sv")
+# Induction alone, which gives up at once; and a search for invariants, which may take a minute.
+QUICK = "&get; &scorr -F 2; &put; pdr -F 2"
+THOROUGH = "lcorr; scorr -F 2; pdr -T 20"
 
 
 class Miter:
@@ -49,13 +52,13 @@ class Miter:
             int(e[2]): int(e[1]) for e in entries if (e[0], e[3]) == ("latch", "mutant_q")
         }
 
-    def ask(self, number: int, cpu_seconds: int) -> model_checker.Answer:
+    def proves(self, number: int, engines: str) -> bool:
         # After its header, an AIGER file has a line for each latch, which may end in an initial value.
         lines = self.circuit.split(b"\n")
         for bit, latch in self.selector.items():
             lines[1 + latch] += b" %d" % (number >> bit & 1)
         path = self.folder / f"{number}.aig"
         path.write_bytes(b"\n".join(lines))
-        answer = model_checker.ask(path, f"zero; scleanup; lcorr; scorr -F 2; pdr -T {cpu_seconds}")
+        answer = model_checker.ask(path, f"zero; scleanup; {engines}")
         path.unlink()
-        return answer
+        return answer.never

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..netlist import Netlist
+from ..netlist import Cell, Netlist
 from ..parts import Part
 from ..tools import RTL, ToolError, words, yosys
 
@@ -17,6 +17,7 @@ class Mutant:
 
     number: int
     command: str
+    kind: str
     file: str
     line: int
 
@@ -25,21 +26,23 @@ class Mutant:
         return arguments[arguments.index(f"-{name}") + 1] if f"-{name}" in arguments else ""
 
     def __str__(self) -> str:
-        kind = re.findall(r"\$([a-z_]+)", self.option("cell").replace("$flatten", ""))[0]
         change = f"{self.option('mode')} {self.option('ctrlbit')}".strip()
         port = f"{self.option('port')}[{self.option('portbit')}]"
-        return f"{self.file}:{self.line}: #{self.number}, {change} on {port} of {kind}"
+        return f"{self.file}:{self.line}: #{self.number}, {change} on {port} of {self.kind}"
 
 
-def _place(sources: str) -> tuple[str, int]:
+def _place(cell: Cell, cells: dict[str, Cell]) -> tuple[str, int]:
     """Of the nested spans of source that Yosys gives, the innermost. rtl.f has leaves first."""
-    spans = re.findall(r"(rtl/\w+\.sv):([1-9]\d*)\.\d+-(\d+)", sources)
-    file, line, _ = min(
-        spans,
-        key=lambda span: (RTL.index(Path(span[0])), int(span[2]) - int(span[1])),
-        default=("rtl", 0, 0),
-    )
-    return file, int(line)
+    spans = re.findall(r"(rtl/\w+\.sv):([1-9]\d*)\.\d+-(\d+)", cell["attributes"].get("src", ""))
+    if spans:
+        file, line, _ = min(spans, key=lambda s: (RTL.index(Path(s[0])), int(s[2]) - int(s[1])))
+        return file, int(line)
+    # Yosys made this cell, as for the enable of a register. It belongs to what it feeds.
+    output = set(cell["connections"].get("Y", []))
+    for other in cells.values():
+        if other is not cell and any(output & set(bits) for bits in other["connections"].values()):
+            return _place(other, cells)
+    return "rtl", 0
 
 
 def sample(part: Part, count: int, seed: int, folder: Path) -> tuple[list[Mutant], Path]:
@@ -68,7 +71,7 @@ def sample(part: Part, count: int, seed: int, folder: Path) -> tuple[list[Mutant
     mutants = []
     for number, command in enumerate(commands[:count], 1):
         cell = cells[command.split(" -cell ")[1].split()[0]]
-        mutants.append(Mutant(number, command, *_place(cell["attributes"].get("src", command))))
+        mutants.append(Mutant(number, command, cell["type"][1:], *_place(cell, cells)))
     yosys(
         folder / "mutate.ys",
         f"read_json {original}",
