@@ -33,7 +33,7 @@ pub(crate) fn read(path: &Path, limit_mib: u64) -> Result<String> {
 }
 
 /// Decodes UTF-8, or UTF-16 with or without a byte-order mark. Anything else is read as
-/// Windows-1252: every format here is ASCII outside its comments, so the code page does not matter.
+/// Windows-1252: outside comments, the formats here need only ASCII, ° and µ.
 pub(crate) fn decode(bytes: Vec<u8>) -> Result<String> {
     let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
     let text = match marked.or_else(|| unmarked_utf16(&bytes)) {

@@ -17,6 +17,9 @@ use crate::text;
 /// The largest script file.
 pub(crate) const LIMIT_MIB: u64 = 64;
 
+/// Bounds memory, as one `fill` is a transfer for each chip.
+const MOST_STEPS: usize = 5_000_000;
+
 /// What messages call a script that came from no file.
 pub(crate) const UNNAMED: &str = "script";
 
@@ -170,6 +173,9 @@ impl Parser {
                 let statement = statement.ok_or_else(|| unknown(keyword))?;
                 self.encoder.passing(&statement);
                 steps.push(Step { line, statement });
+            }
+            if steps.len() > MOST_STEPS {
+                return Err(Error::new("this passes the limit of 5 million statements"));
             }
             words.end()
         })?;

@@ -228,7 +228,12 @@ fn digits(text: &str, mode: DriveMode) -> Result<Vec<u8>> {
         bytes.push(
             wiring::data_byte(character, point, mode.backplanes()).ok_or_else(|| {
                 let shown = quoted(&character.to_string());
-                Error::new(format!("seven segments cannot show {shown}"))
+                let hint = if character.is_ascii() {
+                    ""
+                } else {
+                    "; if you wrote something else, save the file as UTF-8"
+                };
+                Error::new(format!("seven segments cannot show {shown}{hint}"))
             })?,
         );
     }

@@ -88,6 +88,12 @@ fn a_file_beyond_the_limit_is_refused() {
 }
 
 #[test]
+fn too_many_statements_are_refused() {
+    let error = Script::parse(&"init\n".repeat(5_000_001)).unwrap_err();
+    assert_eq!(error.line(), Some(5_000_001), "{error}");
+}
+
+#[test]
 fn every_statement_prints_as_it_was_written() {
     let text = "\
 part pca85233\nchips 0x38:0 0x39:5=pcf8576d\nclock external 1536 Hz\npin ff low\npin sdaack open
