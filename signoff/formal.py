@@ -6,7 +6,7 @@ from pathlib import Path
 
 from . import model_checker
 from .model_checker import Answer
-from .netlist import Netlist
+from .netlist import Bits, Netlist
 from .parts import PARTS, Part
 from .tools import (
     RTL,
@@ -23,12 +23,12 @@ from .tools import (
 FOLDER = Path("signoff/proofs")
 # The stimulus of init_proof ends before this cycle.
 BOUND = 4800
-CPU_SECONDS = 30
+CPU_SECONDS = 300
 # Each proof, and the engine of ABC that suits it.
 PROOFS = {
     "bus": "pdr",
     "ram": "scorr -F 2; pdr",
-    "rest": "scorr -F 2; pdr",
+    "rest": "pdr",
     "init": f"bmc3 -F {BOUND}",
     "sync": "reach -B 5000000 -F 100000",
 }
@@ -79,8 +79,22 @@ class Fault:
         return [broken if path == original else path for path in RTL]
 
 
+def _registers_stay(netlist: Netlist) -> Bits:
+    """A register behind an enable must not be enabled. That asks more, and is far easier to prove."""
+    muxes = [cell["connections"] for cell in netlist.cells.values() if cell["type"] == "$mux"]
+    enables = {(tuple(mux["Y"]), tuple(mux["A"])): mux["S"] for mux in muxes}
+    now: Bits = []
+    then: Bits = []
+    for cell in netlist.flip_flops():
+        d, q = cell["connections"]["D"], cell["connections"]["Q"]
+        enable = enables.get((tuple(d), tuple(q)))
+        now += enable or q
+        then += ["0"] if enable else d
+    return netlist.equal(now, then)
+
+
 class Chip:
-    """A part as the module `chip`, with the probes and every register as outputs."""
+    """A part as the module `chip`, with more outputs: the probes, and whether any register changes."""
 
     def __init__(self, part: Part, sources: list[Path], folder: Path) -> None:
         self.part, self.sources, self.folder = part, sources, folder
@@ -95,10 +109,8 @@ class Chip:
         netlist = Netlist(self.path)
         for probe in PROBES:
             netlist.set_port(probe.split(".")[-1], "output", netlist.net(f"u_core.{probe}"))
-        registers = netlist.registers()
-        netlist.set_port("registers", "output", registers)
+        netlist.set_port("registers_stay", "output", _registers_stay(netlist))
         netlist.write(self.path, "chip")
-        self.macros = {**part.macros(), "REGISTER_BITS": len(registers)}
 
 
 class Proof:
@@ -108,7 +120,7 @@ class Proof:
         self.name = name
         stem = chip.folder / name
         flat, self.circuit = stem.with_suffix(".json"), stem.with_suffix(".aig")
-        macros = words(f"-D{macro}={value}" for macro, value in chip.macros.items())
+        macros = words(f"-D{macro}={value}" for macro, value in chip.part.macros().items())
         yosys(
             stem.with_suffix(".ys"),
             f"read_json {chip.path}",

@@ -29,8 +29,8 @@ class Netlist:
         cells = [cell for _, cell in sorted(self.cells.items())]
         return (cell for cell in cells if "Q" in cell["connections"])
 
-    def registers(self) -> Bits:
-        return [bit for cell in self.flip_flops() for bit in cell["connections"]["Q"]]
+    def registers(self, port: str = "Q") -> Bits:
+        return [bit for cell in self.flip_flops() for bit in cell["connections"][port]]
 
     def start_at_zero(self) -> None:
         bits = self.registers()

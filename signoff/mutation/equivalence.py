@@ -34,8 +34,7 @@ class Miter:
             d = cell["connections"]["D"]
             cell["connections"]["D"] = netlist.choose(load, state[: len(d)], d)
             state = state[len(d) :]
-        following = [bit for cell in netlist.flip_flops() for bit in cell["connections"]["D"]]
-        netlist.set_port("next_o", "output", following)
+        netlist.set_port("next_o", "output", netlist.registers("D"))
         netlist.start_at_zero()
         netlist.write(loadable, "mutants")
         macros = {**part.macros(), "REGISTER_BITS": width}

@@ -23,7 +23,7 @@ logic [7:0] received;
 logic [PointerBits-1:0] pointer;
 logic [2:0] counter_q;
 logic [4*Columns-1:0] ram;
-// Every flip-flop of the netlist.
-logic [`REGISTER_BITS-1:0] registers;
+// No flip-flop of the netlist changes at the next edge.
+logic registers_stay;
 
 chip u_chip (.*);

@@ -23,17 +23,16 @@ module rest_proof (
   assign quiet = edges_q != '0 && inputs == inputs_q;
 
   logic rested_q = 1'b0;
-  logic [`REGISTER_BITS-1:0] registers_q;
 
   always_ff @(posedge clk_i) begin
-    {inputs_q, registers_q, rested_q} <= {inputs, registers, quiet && idle_o};
+    {inputs_q, rested_q} <= {inputs, quiet && idle_o};
     if (!quiet) edges_q <= 5'd1;
     else if (edges_q != RestCycles) edges_q <= edges_q + 5'd1;
   end
 
   always_comb begin
     if (quiet && edges_q == RestCycles) comes_to_rest : assert (idle_o);
-    if (rested_q) idle_means_still : assert (registers == registers_q);
+    if (quiet && idle_o) idle_means_still : assert (registers_stay);
 
     one_cycle_fewer_is_not_enough : cover (quiet && edges_q == RestCycles - 1 && !idle_o);
     wakes_again : cover (rested_q && !quiet && rst_ni);
