@@ -1,13 +1,15 @@
 """Wants the regression to kill 99 % of the mutants that are not proven equivalent."""
 
+import math
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 from functools import partial
 
 from ..parts import Part
 from ..tools import ToolError, empty_folder, exit_with, in_parallel, parser, report
-from .equivalence import QUICK, THOROUGH, Miter
+from .equivalence import BRIEF, QUICK, THOROUGH, Miter
 from .sample import Mutant, sample
 from .simulation import Simulation, Tests
 
@@ -16,6 +18,7 @@ BAR_PERCENT = 99
 FIRST = Tests("the first random tests", ("random", "--seeds", "6"))
 # At exactly 20 MHz the bench never samples a 50 ns spike twice, though a real clock may.
 SPIKES = Tests("the spike scenarios on a fast clock", ("bus-spikes", "--seeds", "0"), "21 MHz")
+MORE = Tests("blinking and more random tests", ("blink-", "random", "--seeds", "40"))
 WHOLE = Tests("the whole regression")
 
 
@@ -45,16 +48,24 @@ def try_to_kill(simulation: Simulation, mutant: Mutant, tests: Tests) -> Verdict
 
 
 def judge(simulation: Simulation, miter: Miter, mutant: Mutant) -> Verdict:
-    verdict = try_to_kill(simulation, mutant, FIRST)
-    if verdict.fate is Fate.KILLED:
-        return verdict
-    if miter.proves(mutant.number, QUICK):
-        return Verdict(mutant, Fate.EQUIVALENT)
-    for tests in (SPIKES, WHOLE):
-        verdict = try_to_kill(simulation, mutant, tests)
-        if verdict.fate is Fate.KILLED:
-            return verdict
-    return Verdict(mutant, Fate.EQUIVALENT) if miter.proves(mutant.number, THOROUGH) else verdict
+    """Tests and proofs take turns, the cheapest first."""
+    steps: list[Tests | Callable[[], bool]] = [
+        FIRST,
+        partial(miter.proves_locally, mutant, BRIEF),
+        SPIKES,
+        MORE,
+        partial(miter.proves, mutant, QUICK),
+        WHOLE,
+        partial(miter.proves_locally, mutant, THOROUGH),
+    ]
+    for step in steps:
+        if isinstance(step, Tests):
+            verdict = try_to_kill(simulation, mutant, step)
+            if verdict.fate is Fate.KILLED:
+                return verdict
+        elif step():
+            return Verdict(mutant, Fate.EQUIVALENT)
+    return verdict
 
 
 def judge_part(part: Part, count: int, seed: int) -> list[Verdict]:
@@ -88,8 +99,12 @@ def main() -> bool:
     options = arguments.parse_args()
     if options.mutants < 1 or options.seed < 1:
         arguments.error("--mutants and --seed count from 1")
-    each = -(-options.mutants // len(options.parts))
-    verdicts = [v for part in options.parts for v in judge_part(part, each, options.seed)]
+    # Most of a wide part is the same few gates again for each column, and costs more to simulate.
+    weights = {part: 1 / part.columns for part in options.parts}
+    verdicts: list[Verdict] = []
+    for part, weight in weights.items():
+        count = math.ceil(options.mutants * weight / sum(weights.values()))
+        verdicts += judge_part(part, count, options.seed)
     killed = sum(verdict.fate is Fate.KILLED for verdict in verdicts)
     wrong = sum(verdict.fate is not Fate.EQUIVALENT for verdict in verdicts)
     percent = 100 * killed / max(wrong, 1)
