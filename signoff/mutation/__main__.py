@@ -57,6 +57,7 @@ def judge(simulation: Simulation, miter: Miter, mutant: Mutant) -> Verdict:
         partial(miter.proves, mutant, QUICK),
         WHOLE,
         partial(miter.proves_locally, mutant, THOROUGH),
+        partial(miter.proves, mutant, THOROUGH),
     ]
     for step in steps:
         if isinstance(step, Tests):
