@@ -144,6 +144,13 @@ impl Board {
         self.chips.iter().position(|chip| chip.id == id)
     }
 
+    /// Whether any chip has a power-on reset.
+    pub fn has_reset(&self) -> bool {
+        self.chips
+            .iter()
+            .any(|chip| chip.part.spec().power_on_reset)
+    }
+
     /// Whether the chip's acknowledge reaches SDA.
     pub fn ack_connected(&self, chip: usize) -> bool {
         !(self.sdaack_open && self.chips[chip].part.spec().sdaack_pin)

@@ -6,6 +6,11 @@ use crate::time::Nanos;
 /// One bit a chip, by its index on the board.
 pub(crate) type ChipSet = u16;
 
+/// The set of all the chips on a board of `chips`.
+pub(crate) fn every_chip(chips: usize) -> ChipSet {
+    ((1u32 << chips) - 1) as ChipSet
+}
+
 /// Words that hold two bits for each of the 160 segments of the largest part.
 pub(crate) const SEGMENT_WORDS: usize = 5;
 
@@ -84,7 +89,7 @@ impl Pins {
                 ..Lines::default()
             },
             drives: vec![Drive::default(); chips],
-            moved: ((1u32 << chips) - 1) as ChipSet,
+            moved: every_chip(chips),
             undefined_lines: Lines::default(),
             undefined_drives: vec![Drive::default(); chips],
         }

@@ -5,6 +5,9 @@ use std::fmt;
 /// An instant since power-on, or a span, in nanoseconds.
 pub(crate) type Nanos = u64;
 
+/// A time that never comes.
+pub(crate) const NEVER: Nanos = Nanos::MAX;
+
 pub(crate) const MICROSECOND: Nanos = 1_000;
 pub(crate) const MILLISECOND: Nanos = 1_000_000;
 pub(crate) const SECOND: Nanos = 1_000_000_000;

@@ -44,11 +44,7 @@ impl<O: Observer> Session<O> {
         self.rig.pass(RESET_PULSE, None)?;
         self.rig.circuit.end_reset();
         self.frequency = None;
-        let has_reset = self
-            .board
-            .chips
-            .iter()
-            .any(|chip| chip.part.spec().power_on_reset);
+        let has_reset = self.board.has_reset();
         let pause = if wait && has_reset { RESET_RECOVERY } else { 0 };
         self.rig.pass(pause + SUPPLY_RISE * Nanos::from(wait), None)
     }

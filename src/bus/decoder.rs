@@ -1,8 +1,8 @@
 //! The I2C receiver: which edges are data, which are START and STOP, and where bytes end.
 
-use super::line::{Burst, Line, NEVER};
+use super::line::{Burst, Line};
 use super::{Doubt, Event, Kind, LONGEST_LEAD, Parameter};
-use crate::time::Nanos;
+use crate::time::{NEVER, Nanos};
 
 /// The shortest low time with room for an acknowledge: 0.9 us to give it, and the set-up time.
 const LOW_WITH_ROOM: Nanos = 1000;

@@ -1,10 +1,7 @@
 //! The spike filter of one bus line.
 
 use super::Parameter;
-use crate::time::Nanos;
-
-/// An instant that never comes.
-pub(super) const NEVER: Nanos = Nanos::MAX;
+use crate::time::{NEVER, Nanos};
 
 /// The first and the last of a run of changes that follow each other within the spike width.
 #[derive(Debug, Clone, Copy, Default)]

@@ -3,7 +3,7 @@
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
 
-use super::clocks::{NEVER, SquareWave};
+use super::clocks::SquareWave;
 use super::design::{Design, Oscillator};
 use super::instance::Instance;
 use super::pads::Pads;
@@ -11,9 +11,9 @@ use super::ports::{input, output, when};
 use super::upsets::{Upset, Upsets};
 use crate::board::{Board, ClockSource};
 use crate::error::Result;
-use crate::pins::{ChipSet, Internals, Lines, Pins, Sink};
+use crate::pins::{ChipSet, Internals, Lines, Pins, Sink, every_chip};
 use crate::stimulus::statement::{Landmark, PowerOn};
-use crate::time::Nanos;
+use crate::time::{NEVER, Nanos};
 
 /// Rounds in which the chips may answer each other within one instant.
 const SETTLE_ROUNDS: u32 = 100;
@@ -128,10 +128,7 @@ impl Circuit {
             fault: None,
         };
         (0..circuit.sockets.len()).for_each(|index| _ = circuit.publish(index));
-        circuit.pins.lines.reset = board
-            .chips
-            .iter()
-            .any(|chip| chip.part.spec().power_on_reset);
+        circuit.pins.lines.reset = board.has_reset();
         circuit.propagate();
         Ok(circuit)
     }
@@ -375,7 +372,7 @@ impl Circuit {
     /// Updates the lines in `pins`, and returns the inputs that reach every chip alike.
     #[inline]
     fn resolve_lines(&mut self) -> u32 {
-        let everyone = ((1u32 << self.sockets.len()) - 1) as ChipSet;
+        let everyone = every_chip(self.sockets.len());
         let lines = &mut self.pins.lines;
         let pulled = lines.sda_low & self.on_sda != 0;
         lines.scl = self.host[0] ^ self.upsets.active(Upset::InvertScl);

@@ -1,9 +1,6 @@
 //! The sample clock and the square waves of the board, on a grid of nanoseconds and without drift.
 
-use crate::time::{Nanos, SECOND};
-
-/// A time that never comes.
-pub(super) const NEVER: Nanos = Nanos::MAX;
+use crate::time::{NEVER, Nanos, SECOND};
 
 /// Rising edges at whole multiples of a period, so that skipping some never shifts the rest.
 #[derive(Debug, Clone, Copy)]

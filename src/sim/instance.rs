@@ -6,14 +6,14 @@ use std::path::PathBuf;
 use cxx::{UniquePtr, let_cxx_string};
 
 use super::bridge::{self, Model};
-use super::clocks::{NEVER, SampleClock};
+use super::clocks::SampleClock;
 use super::design::{Design, Rest};
 use super::ports::{input, output};
 use crate::error::{Error, Result};
 use crate::part::Prescaler;
 use crate::pins::{Drive, Internals};
 use crate::stimulus::statement::PowerOn;
-use crate::time::Nanos;
+use crate::time::{NEVER, Nanos};
 
 pub(super) struct Instance {
     model: UniquePtr<Model>,

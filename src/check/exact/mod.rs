@@ -10,10 +10,8 @@ use tracker::Tracker;
 use super::receiver::members;
 use super::{Findings, RACE, SETTLE, SYNC_LOW_TIME, Topic};
 use crate::model::{Chip, Levels};
-use crate::pins::{Drive, Lines, Pins};
-use crate::time::Nanos;
-
-const NEVER: Nanos = Nanos::MAX;
+use crate::pins::{Drive, Lines, Pins, every_chip};
+use crate::time::{NEVER, Nanos};
 
 /// The outputs of one chip, from some time on.
 #[derive(Debug, Clone, Copy)]
@@ -127,7 +125,7 @@ impl Exact {
         let (lines, undefined) = (pins.lines, pins.undefined_lines);
         let was = std::mem::replace(&mut self.lines, lines);
         let was_undefined = std::mem::replace(&mut self.undefined, undefined);
-        let all = ((1u32 << self.trackers.len()) - 1) as u16;
+        let all = every_chip(self.trackers.len());
         for chip in members((lines.clk ^ was.clk) & !undefined.clk & all) {
             let edge = match lines.clk >> chip & 1 {
                 0 => Edge::ClkFall,

@@ -4,13 +4,13 @@ use std::collections::VecDeque;
 
 use super::race::{Cause, Edge, FrameSoFar, Race, Tally, act, add};
 use super::report::{self, Manner};
-use super::{NEVER, SETTLE, Sight};
+use super::{SETTLE, Sight};
 use crate::check::{Findings, RACE, Seen, Topic};
 use crate::model::{Chip, Levels, Picture, Timing};
 use crate::outcome::Mismatch;
 use crate::part::{CLOCKS_PER_FRAME, Part};
 use crate::pins::Drive;
-use crate::time::Nanos;
+use crate::time::{NEVER, Nanos};
 
 const LAST_CLOCK: u8 = CLOCKS_PER_FRAME as u8 - 1;
 
