@@ -86,8 +86,9 @@ impl<'a> Reader<'a> {
                 '\\' => self.escape(),
                 '\'' | '"' => self.quoted(next, variables),
                 '$' => self.expand(variables, false),
+                // The descriptor of a redirection, as in `2>`.
+                '0'..='9' if self.word.is_none() && self.chars.peek() == Some(&'>') => {}
                 '>' => {
-                    self.word.take_if(|word| word == "1" || word == "2");
                     self.end_word();
                     self.take_if('>');
                     self.take_if('&');
@@ -146,15 +147,23 @@ impl<'a> Reader<'a> {
         self.obscure("a quote that is never closed");
     }
 
+    /// Without braces, a parameter such as `$1` or `$@` is one character.
+    fn name(&mut self, braced: bool) -> String {
+        let is_parameter = |&c: &char| !braced && (c.is_ascii_digit() || "@*?".contains(c));
+        if let Some(parameter) = self.chars.next_if(is_parameter) {
+            return parameter.into();
+        }
+        let belongs = |&c: &char| match braced {
+            true => c != '}' && c != '\n',
+            false => in_name(c),
+        };
+        std::iter::from_fn(|| self.chars.next_if(belongs)).collect()
+    }
+
     /// Reads `$NAME`, `${NAME}` or `${NAME:-default}` from after the dollar sign.
     fn expand(&mut self, variables: &Variables, quoted: bool) {
         let braced = self.take_if('{');
-        let mut name = String::new();
-        let in_name = |&c: &char| match braced {
-            true => c != '}' && c != '\n',
-            false => c.is_ascii_alphanumeric() || "_@*?".contains(c),
-        };
-        name.extend(std::iter::from_fn(|| self.chars.next_if(in_name)));
+        let name = self.name(braced);
         if braced {
             self.take_if('}');
         } else if self.chars.peek() == Some(&'(') {
@@ -166,7 +175,12 @@ impl<'a> Reader<'a> {
             Some((name, default)) => (name, Some(default)),
             None => (name.as_str(), None),
         };
-        let Some(value) = variables.get(name).map(String::as_str).or(default) else {
+        let value = variables.get(name).map(String::as_str);
+        let Some(value) = value
+            .filter(|value| !value.is_empty())
+            .or(default)
+            .or(value)
+        else {
             self.command.unset.get_or_insert_with(|| name.to_owned());
             return self.push('$');
         };
@@ -180,10 +194,13 @@ impl<'a> Reader<'a> {
     }
 }
 
+fn in_name(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '_'
+}
+
 /// Splits `NAME=value`.
 pub(super) fn assignment(word: &str) -> Option<(&str, &str)> {
     let (name, value) = word.split_once('=')?;
-    let in_name = |c: char| c.is_ascii_alphanumeric() || c == '_';
     let starts_well = name.starts_with(|c: char| !c.is_ascii_digit());
     (starts_well && name.chars().all(in_name)).then_some((name, value))
 }

@@ -33,6 +33,11 @@ use super::{PART, imported, notes, refusal, run, sample};
     "A=0x38; D='1 2'\nexport E=$D\ni2cset -y ${1:-0} ${A} $E",
     "write 0x38 01 02"
 )]
+#[case::variables_around_an_at_sign("N=1; A=0x38; i2ctransfer -y 1 w$N@$A 7", "write 0x38 07")]
+#[case::default_of_an_empty_variable("V=; i2cset -y 1 0x38 0 ${V:-7}", "write 0x38 00 07")]
+#[case::empty_variable("V=; i2cset -y 1 0x38 0 $V", "write 0x38 00")]
+#[case::variable_before_a_redirection("V=1; i2cset -y 1 0x38 0 $V>log", "write 0x38 00 01")]
+#[case::other_descriptor("i2cset -y 1 0x38 0 3>log", "write 0x38 00")]
 #[case::exit("i2cset -y 1 0x38 1\nexit 0\ni2cset -y 1 0x38 2", "write 0x38 01")]
 fn lines_become_statements(#[case] text: &str, #[case] script: &str) {
     assert_eq!(imported(text, &PART), script);
@@ -47,6 +52,7 @@ fn lines_become_statements(#[case] text: &str, #[case] script: &str) {
 #[case::mask("i2cset -y -m 0x0F 1 0x38 0 1", "-m writes what depends on a read")]
 #[case::block_without_mode("i2cset -y 1 0x38 0 1 2", "2 values do not suit the mode")]
 #[case::unset("i2cset -y 1 $LCD 0", "`$LCD` has no value")]
+#[case::parameter("i2ctransfer -y 1 w$1@0x38 0=", "`$1` has no value")]
 #[case::a_loop(
     "for i in 1 2; do i2cset -y 1 0x38 $i; done",
     "`for` cannot be followed"
