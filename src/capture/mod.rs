@@ -4,6 +4,7 @@
 mod channels;
 mod hints;
 mod saleae;
+mod script_size;
 mod shell;
 mod sigrok;
 mod statements;
@@ -85,7 +86,7 @@ pub(crate) fn load(path: &Path, settings: &Settings, overrides: &Overrides) -> R
         }
         Source::Text(text) => match listing(&text, settings, &mut notes).map_err(placed)? {
             Some((kind, traffic)) => (kind, Content::Transfers(traffic)),
-            None if text.len() as u64 > parse::LIMIT_MIB << 20 => {
+            None if text.len() as u64 > script_size::LIMIT_BYTES => {
                 let limit = parse::LIMIT_MIB;
                 let cause =
                     format!("is no capture, and larger than a script's limit of {limit} MiB");
@@ -98,6 +99,7 @@ pub(crate) fn load(path: &Path, settings: &Settings, overrides: &Overrides) -> R
     let mut script = parse::parse("", path, overrides)?;
     script.steps = steps(content, &script.board, settings, &mut notes).map_err(placed)?;
     settings.initialise(&mut script);
+    notes.extend(script_size::note(&script));
     Ok(Loaded::Capture(Capture {
         script,
         kind,
