@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::Settings;
+use super::settings::Settings;
 use super::traffic::{FASTEST_HZ, Traffic, Transfer};
 use crate::board::Board;
 use crate::part::BASE_ADDRESS;

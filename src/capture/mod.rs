@@ -5,6 +5,7 @@ mod channels;
 mod hints;
 mod saleae;
 mod script_size;
+mod settings;
 mod shell;
 mod sigrok;
 mod statements;
@@ -15,41 +16,18 @@ mod wires;
 
 use std::path::Path;
 
+pub(crate) use self::settings::Settings;
 use self::traffic::Traffic;
 use self::wires::Wires;
 use crate::board::Board;
 use crate::error::{Error, Result};
 use crate::stimulus::parse::{self, Overrides};
-use crate::stimulus::statement::{Script, Statement, Step};
+use crate::stimulus::statement::{Script, Step};
 use crate::text;
 use crate::trace::Trace;
 
 /// Room for a million bytes in the wordiest listing.
 const TEXT_LIMIT_MIB: u64 = 300;
-
-/// How to read a capture.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Settings {
-    /// The names of the lines in a pin-level capture.
-    pub scl: Option<String>,
-    pub sda: Option<String>,
-    /// The analyser, decoder or Linux bus to take, where a file has several.
-    pub bus: Option<String>,
-    /// Begin with the sequence of PCA85262 section 7.4.
-    pub init: bool,
-    /// Make `write` and `wait` of a pin-level capture, instead of keeping every edge.
-    pub readable: bool,
-}
-
-impl Settings {
-    /// Puts the initialisation ahead of the script, if it was asked for.
-    pub fn initialise(&self, script: &mut Script) {
-        if self.init {
-            let statement = Statement::Init;
-            script.steps.insert(0, Step { line: 0, statement });
-        }
-    }
-}
 
 pub(crate) enum Loaded {
     Capture(Capture),

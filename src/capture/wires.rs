@@ -2,8 +2,9 @@
 
 use std::ops::{ControlFlow, Range};
 
+use super::settings::Settings;
 use super::traffic::Traffic;
-use super::{Settings, channels, statements};
+use super::{channels, statements};
 use crate::board::Board;
 use crate::bus::{Decoder, Event, Filter, Kind};
 use crate::error::{Error, Result};
@@ -51,7 +52,7 @@ pub(super) struct Decoded {
 
 impl Wires {
     pub fn read(trace: Trace, settings: &Settings, notes: &mut Vec<String>) -> Result<Self> {
-        let mut nets = Nets::new(&trace.variables);
+        let mut nets = Nets::new(&trace.header.variables);
         let (scl, scl_path) = channels::find(&mut nets, "scl", settings.scl.as_deref())?;
         let (sda, sda_path) = channels::find(&mut nets, "sda", settings.sda.as_deref())?;
         if scl == sda {

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use minijinja::value::Serde;
 use minijinja::{Environment, UndefinedBehavior, Value, context};
 
-use super::terminal::{compared, grouped, particulars};
+use super::wording::{compared, grouped, particulars};
 use crate::coverage::GroupCoverage;
 use crate::error::{Error, Result};
 use crate::panel::{self, Comparison, Harmless, Look};

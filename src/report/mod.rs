@@ -4,3 +4,4 @@ pub(crate) mod html;
 pub(crate) mod junit;
 pub(crate) mod summary;
 pub(crate) mod terminal;
+mod wording;

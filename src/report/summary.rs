@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use super::terminal::{self, View, grouped};
+use super::terminal;
+use super::wording::grouped;
 use crate::coverage::GroupCoverage;
 use crate::outcome::Verdict;
-use crate::panel::{Harmless, Ink};
+use crate::panel::{Harmless, Ink, View};
 use crate::regress::Results;
 use crate::regress::results::{Ending, Failure};
 

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use crate::outcome::{Compared, Mismatch, Outcome, Warning};
+use super::wording::{compared, counted, grouped, particulars};
+use crate::outcome::{Mismatch, Outcome, Warning};
 pub(crate) use crate::panel::View;
 use crate::panel::{self, Comparison, Harmless, Ink};
 use crate::time::Readable;
@@ -82,32 +83,6 @@ fn finding(mismatch: &Mismatch, source: &Path, view: &View) -> String {
     text
 }
 
-/// When, where and what, each under a label. Those that the mismatch lacks are left out.
-pub(super) fn particulars(mismatch: &Mismatch) -> Vec<(&'static str, String)> {
-    let joined = |parts: &[Option<String>]| {
-        let parts = parts.iter().flatten().filter(|part| !part.is_empty());
-        parts.cloned().collect::<Vec<_>>().join(", ")
-    };
-    let when = [
-        Some(Readable(mismatch.time_ns).to_string()),
-        mismatch.frame.map(|frame| format!("frame {frame}")),
-        mismatch.clock.map(|clock| format!("clock {clock}")),
-    ];
-    let chip = mismatch.chip.as_ref().map(|chip| format!("chip {chip}"));
-    let mut rows = vec![
-        ("time", joined(&when)),
-        ("signal", joined(&[Some(mismatch.signal.clone()), chip])),
-        ("expected", mismatch.expected.clone()),
-        ("actual", mismatch.actual.clone()),
-        (
-            "rule",
-            joined(&[Some(mismatch.rule.clone()), mismatch.section.clone()]),
-        ),
-    ];
-    rows.retain(|(_, value)| !value.is_empty());
-    rows
-}
-
 fn detail(label: &str, value: &str, view: &View) -> String {
     let label = view.paint(Ink::Faint, format!("{label:<9}"));
     format!("  {label} {}\n", Harmless(value))
@@ -127,22 +102,6 @@ fn verdict(outcome: &Outcome, source: &Path, view: &View) -> String {
     facts.extend((warnings > 0).then(|| counted(warnings, "warning", "warnings")));
     format!("{word} {}: {}\n", place(source, None), facts.join(", "))
         + &detail("compared", &compared(outcome.compared), view)
-}
-
-/// `12 acknowledges, 4,320 output levels, 5 frames`.
-pub(super) fn compared(compared: Compared) -> String {
-    let counts = [
-        (compared.acks, "acknowledge", "acknowledges"),
-        (compared.levels, "output level", "output levels"),
-        (compared.frames, "frame", "frames"),
-        (compared.expectations, "expectation", "expectations"),
-    ];
-    let counts = counts.into_iter().filter(|&(count, ..)| count > 0);
-    let counts: Vec<_> = counts.map(|(n, one, many)| counted(n, one, many)).collect();
-    if counts.is_empty() {
-        return "nothing".into();
-    }
-    counts.join(", ")
 }
 
 fn files(outcome: &Outcome, view: &View) -> String {
@@ -166,16 +125,4 @@ fn files(outcome: &Outcome, view: &View) -> String {
         text += &detail("open", &format!("lcd-cosim view {word}"), view);
     }
     text
-}
-
-fn counted(count: u64, one: &str, many: &str) -> String {
-    format!("{} {}", grouped(count), if count == 1 { one } else { many })
-}
-
-/// `1,234,567`.
-pub(super) fn grouped(number: u64) -> String {
-    match number {
-        0..1000 => number.to_string(),
-        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
-    }
 }

@@ -9,8 +9,9 @@ use fst_reader::{
     ReadSignalsError,
 };
 
-use super::steps::{Steps, Timescale};
-use super::{Ending, Signal, Trace, Variable, contain};
+use super::contain;
+use super::header::{Header, Signal, Variable};
+use super::steps::{Ending, Steps, Timescale};
 use crate::error::{Error, Result};
 
 /// The kind and the length of the block that begins every FST.
@@ -30,7 +31,7 @@ pub(super) fn begins(head: &[u8]) -> bool {
     head.starts_with(&HEADER_BLOCK) || head.starts_with(&[WRAPPER_BLOCK, 0, 0])
 }
 
-pub(super) fn open(path: &Path) -> Result<Trace> {
+pub(super) fn open(path: &Path) -> Result<(Header, Body)> {
     let failed = |error| Error::io("read", path, &error);
     let mut file = BufReader::new(File::open(path).map_err(failed)?);
     let unfinished = !has_names(&mut file).map_err(failed)?;
@@ -69,17 +70,17 @@ pub(super) fn open(path: &Path) -> Result<Trace> {
             let id = handle.get_index();
             let (name, range) = split_range(&name, width);
             let signal = Signal { id, width };
-            variables.push(Variable::new(scopes.join("."), name, range, signal));
+            variables.push(Variable {
+                scope: scopes.join("."),
+                name,
+                range,
+                signal,
+            });
         }
         _ => {}
     };
     contain::library(|| reader.read_hierarchy(each))?.map_err(damaged)?;
-    Ok(Trace {
-        path: path.to_owned(),
-        variables,
-        remarks,
-        body: super::Body::Fst(Box::new(Body { reader, unfinished })),
-    })
+    Ok((Header { variables, remarks }, Body { reader, unfinished }))
 }
 
 /// Walks the blocks, to see whether the one with the names is there in full.

@@ -3,9 +3,9 @@
 mod contain;
 pub(crate) mod foreign;
 mod fst;
+mod header;
 mod nets;
 mod steps;
-mod variable;
 mod vcd;
 mod vcd_feed;
 
@@ -14,13 +14,13 @@ use std::io::{BufRead, BufReader, Cursor, Read};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
+use self::header::Header;
+pub(crate) use self::header::Signal;
 pub(crate) use self::nets::{Nets, Probe};
 use self::steps::Steps;
-pub(crate) use self::steps::{Logic, Step};
-pub(crate) use self::variable::{Signal, Variable};
+pub(crate) use self::steps::{Ending, Step};
 use crate::error::{Error, Result};
 use crate::text;
-use crate::time::Nanos;
 
 /// How much of a file is looked at to tell its format.
 const HEAD_BYTES: u64 = 4096;
@@ -30,23 +30,13 @@ const RECODE_LIMIT_MIB: u64 = 128;
 /// A trace whose header has been read.
 pub(crate) struct Trace {
     pub path: PathBuf,
-    pub variables: Vec<Variable>,
-    /// The version and the comments of the header.
-    pub remarks: Vec<String>,
+    pub header: Header,
     body: Body,
 }
 
 enum Body {
     Vcd(Box<vcd::Body>),
     Fst(Box<fst::Body>),
-}
-
-/// Where a trace ends.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Ending {
-    pub time: Nanos,
-    /// Why the trace is known to stop short, as a clause: "the file ends in the middle of a line".
-    pub truncated: Option<String>,
 }
 
 impl Trace {
@@ -72,7 +62,8 @@ impl Trace {
             return Err(placed(Error::new(advice)));
         }
         if fst::begins(&head) {
-            return fst::open(path).map(Some).map_err(placed);
+            let (header, body) = fst::open(path).map_err(placed)?;
+            return Ok(Some(Self::new(path, header, Body::Fst(Box::new(body)))));
         }
         // An even length keeps UTF-16 whole.
         if !text::decode(head[..head.len() & !1].to_vec()).is_ok_and(|head| vcd::begins(&head)) {
@@ -96,7 +87,17 @@ impl Trace {
     }
 
     fn from_vcd(path: &Path, input: impl BufRead + Send + Sync + 'static) -> Result<Self> {
-        vcd::open(path, Box::new(input)).map_err(|error| error.in_file(path.display()))
+        let opened = vcd::open(Box::new(input));
+        let (header, body) = opened.map_err(|error| error.in_file(path.display()))?;
+        Ok(Self::new(path, header, Body::Vcd(Box::new(body))))
+    }
+
+    fn new(path: &Path, header: Header, body: Body) -> Self {
+        Self {
+            path: path.to_owned(),
+            header,
+            body,
+        }
     }
 
     /// Calls `each` once for every nanosecond in which one of `signals` is written, until it

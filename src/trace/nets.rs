@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::{Logic, Signal, Step, Variable};
+use super::header::{Signal, Variable};
+use super::steps::{Logic, Step};
 use crate::portmap::{self, Binding, Catalog};
 
 /// The named vectors of a trace. One that was dumped bit by bit is put together again.
@@ -19,12 +20,15 @@ impl Nets {
         let mut named: Vec<portmap::Signal> = Vec::new();
         let mut parts: Vec<Vec<Signal>> = Vec::new();
         let mut by_name = HashMap::new();
-        let mut variables: Vec<&Variable> = variables.iter().filter(|v| v.width > 0).collect();
+        let mut variables: Vec<&Variable> =
+            variables.iter().filter(|v| v.signal.width > 0).collect();
         // A message lists only so many, and ports are likelier to be near the top.
         variables.sort_by_cached_key(|variable| variable.scope.matches('.').count());
         for variable in variables {
             let name = variable.path();
-            let (left, right) = variable.range.unwrap_or((i64::from(variable.width) - 1, 0));
+            let (left, right) = variable
+                .range
+                .unwrap_or((i64::from(variable.signal.width) - 1, 0));
             let at = *by_name.entry(name.clone()).or_insert(named.len());
             match named.get_mut(at) {
                 None => {

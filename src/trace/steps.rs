@@ -2,7 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use super::{Ending, Signal, contain};
+use super::contain;
+use super::header::Signal;
 use crate::error::{Error, Result};
 use crate::time::Nanos;
 
@@ -90,6 +91,14 @@ pub(crate) struct Step {
     pub values: Vec<Value>,
     /// The indices into `values` that were written, each once.
     pub changed: Vec<usize>,
+}
+
+/// Where a trace ends.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Ending {
+    pub time: Nanos,
+    /// Why the trace is known to stop short, as a clause: "the file ends in the middle of a line".
+    pub truncated: Option<String>,
 }
 
 /// The length of a tick, as a fraction of a nanosecond.

@@ -1,14 +1,14 @@
 //! VCD, through wellen.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use wellen::stream::{Filter, StreamError, StreamingWaveform};
 use wellen::{Hierarchy, LoadOptions, SignalRef, SignalValueRef, Var, WellenError};
 
-use super::steps::{Steps, Timescale};
+use super::contain;
+use super::header::{Header, Signal, Variable};
+use super::steps::{Ending, Steps, Timescale};
 use super::vcd_feed::{Feed, Input, Progress};
-use super::{Ending, Signal, Trace, Variable, contain};
 use crate::error::{Error, Result};
 
 pub(super) struct Body {
@@ -34,7 +34,7 @@ pub(super) fn begins(text: &str) -> bool {
         .is_some_and(|word| FIRST_WORDS.contains(&word))
 }
 
-pub(super) fn open(path: &Path, input: Input) -> Result<Trace> {
+pub(super) fn open(input: Input) -> Result<(Header, Body)> {
     let (feed, remarks) = Feed::new(input)?;
     let progress = feed.progress();
     let options = LoadOptions {
@@ -50,16 +50,12 @@ pub(super) fn open(path: &Path, input: Input) -> Result<Trace> {
     let variables = vars()
         .map(|var| variable(var, hierarchy, &references))
         .collect();
-    Ok(Trace {
-        path: path.to_owned(),
-        variables,
-        remarks,
-        body: super::Body::Vcd(Box::new(Body {
-            waveform,
-            progress,
-            references,
-        })),
-    })
+    let body = Body {
+        waveform,
+        progress,
+        references,
+    };
+    Ok((Header { variables, remarks }, body))
 }
 
 fn variable(var: &Var, hierarchy: &Hierarchy, references: &[SignalRef]) -> Variable {
@@ -74,8 +70,12 @@ fn variable(var: &Var, hierarchy: &Hierarchy, references: &[SignalRef]) -> Varia
         id: references.partition_point(|&other| other < var.signal_ref()),
         width: var.length(hierarchy).unwrap_or(0),
     };
-    let range = var.index().map(|index| (index.msb(), index.lsb()));
-    Variable::new(scope.to_owned(), name.to_owned(), range, signal)
+    Variable {
+        scope: scope.to_owned(),
+        name: name.to_owned(),
+        range: var.index().map(|index| (index.msb(), index.lsb())),
+        signal,
+    }
 }
 
 fn damaged(error: WellenError) -> Error {

@@ -40,11 +40,12 @@ fn chip_of_scope(name: &str) -> Option<Chip> {
 
 /// The board of one of our own traces; `None` for a trace that something else wrote.
 pub(crate) fn board_of(trace: &Trace) -> Result<Option<Board>> {
-    let mut remarks = trace.remarks.iter().map(|remark| remark.trim());
+    let mut remarks = trace.header.remarks.iter().map(|remark| remark.trim());
     let Some(version) = remarks.find(|remark| remark.starts_with(SIGNATURE)) else {
         return Ok(None);
     };
     let chips = trace
+        .header
         .variables
         .iter()
         .filter(|variable| variable.name == "half_bias_o")

@@ -4,8 +4,9 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::focus::{Focus, around};
+use super::format::Format;
+use super::fst_dump;
 use super::signals::{ChipSignals, Id, Kind, Signals};
-use super::{Format, fst_dump};
 use crate::board::Board;
 use crate::error::{Error, Result};
 use crate::outcome::Outcome;

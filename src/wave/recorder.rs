@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::path::Path;
 
-use super::Format;
+use super::format::Format;
 use super::scribe::{Change, Label, Scribe};
 use crate::board::Board;
 use crate::check::{NOTE_LAG, Note, Topic};

@@ -3,9 +3,10 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
+use super::format::Format;
 use super::player::Player;
 use super::signals::Signals;
-use super::{Format, vcd_read};
+use super::vcd_read;
 use crate::board::Board;
 use crate::error::{Error, Result};
 use crate::pins::Sink;
@@ -42,8 +43,8 @@ pub(crate) fn replay_trace(trace: Trace, board: &Board, sink: &mut impl Sink) ->
     let mut wanted = Vec::new();
     for &port in &ports {
         let signal = signals.get(port);
-        let variable = trace.variables.iter().find(|variable| {
-            Some(variable.width) == signal.kind.width()
+        let variable = trace.header.variables.iter().find(|variable| {
+            Some(variable.signal.width) == signal.kind.width()
                 && variable.name == signal.name
                 && variable.path() == signal.path
         });

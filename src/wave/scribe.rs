@@ -5,11 +5,12 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::description;
 use super::dump::{Dump, Sixths};
+use super::format::Format;
 use super::fst_dump::FstDump;
 use super::signals::{LevelSignals, Signals};
 use super::vcd_dump::VcdDump;
-use super::{Format, description};
 use crate::board::{Board, ClockSource};
 use crate::error::{Error, Result};
 use crate::model::{ByteKind, Effect, Levels};

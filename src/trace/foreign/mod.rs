@@ -32,7 +32,7 @@ impl Foreign {
     pub fn find(trace: Trace, searches: &[Search]) -> Result<Self> {
         let path = trace.path.clone();
         let placed = |error: Error| error.in_file(path.display());
-        let mut nets = Nets::new(&trace.variables);
+        let mut nets = Nets::new(&trace.header.variables);
         let mut chips = Vec::new();
         for search in searches {
             let part = search.part.ok_or_else(|| {

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::Search;
+use super::map::Search;
 use crate::error::{Error, Result};
 use crate::portmap::{Catalog, Port};
 

@@ -1,10 +1,17 @@
-//! The names in a trace.
+//! What a trace declares before its first value.
+
+pub(crate) struct Header {
+    pub variables: Vec<Variable>,
+    /// The version and the comments.
+    pub remarks: Vec<String>,
+}
 
 /// A stream of values. Variables that are one net share it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Signal {
     pub(super) id: usize,
-    pub(super) width: u32,
+    /// 0 for what has no bits: a real, a string or an event.
+    pub width: u32,
 }
 
 /// A name for a signal.
@@ -14,29 +21,12 @@ pub(crate) struct Variable {
     pub scope: String,
     /// Without the bit range.
     pub name: String,
-    /// 0 for what has no bits: a real, a string or an event.
-    pub width: u32,
     /// The declared indices of the leftmost and the rightmost bit.
     pub range: Option<(i64, i64)>,
     pub signal: Signal,
 }
 
 impl Variable {
-    pub(super) fn new(
-        scope: String,
-        name: String,
-        range: Option<(i64, i64)>,
-        signal: Signal,
-    ) -> Self {
-        Self {
-            scope,
-            name,
-            width: signal.width,
-            range,
-            signal,
-        }
-    }
-
     /// The name with its scopes.
     pub fn path(&self) -> String {
         match self.scope.as_str() {
