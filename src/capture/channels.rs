@@ -1,7 +1,7 @@
 //! Finds SCL and SDA among the signals of a trace.
 
 use crate::error::{Error, Result};
-use crate::portmap::{Binding, Piece};
+use crate::portmap::selection;
 use crate::trace::{Nets, Probe};
 
 const MOST_LISTED: usize = 12;
@@ -10,10 +10,9 @@ const MOST_LISTED: usize = 12;
 /// `asked` for is a path or the end of one, and may pick a bit of a vector.
 pub(super) fn find(nets: &mut Nets, line: &str, asked: Option<&str>) -> Result<(Probe, String)> {
     let signals = nets.catalog.signals();
-    let asked_bit = asked.and_then(|name| {
-        let (name, index) = name.strip_suffix(']')?.rsplit_once('[')?;
-        Some((name, index.parse::<i64>().ok()?))
-    });
+    let asked_bit = asked
+        .and_then(selection)
+        .filter(|(_, left, right)| left == right);
     // The better the name and the shallower the scope, the lower the rank.
     let candidate = |at: usize| {
         let signal = &signals[at];
@@ -23,14 +22,7 @@ pub(super) fn find(nets: &mut Nets, line: &str, asked: Option<&str>) -> Result<(
             (Some(name), _) if signal.width() == 1 && ending(path, name).is_some() => {
                 (ending(path, name)?, 0)
             }
-            (_, Some((name, bit))) => {
-                let inside =
-                    (signal.left.min(signal.right)..=signal.left.max(signal.right)).contains(&bit);
-                (
-                    ending(path, name).filter(|_| inside)?,
-                    bit.abs_diff(signal.right) as usize,
-                )
-            }
+            (_, Some((name, bit, _))) => (ending(path, name)?, signal.offset(bit)?),
             _ => return None,
         };
         Some(((fit, path.matches('.').count()), at, offset))
@@ -55,14 +47,7 @@ pub(super) fn find(nets: &mut Nets, line: &str, asked: Option<&str>) -> Result<(
         )));
     }
     let path = signals[signal].name.clone();
-    let piece = Piece {
-        signal,
-        offset,
-        width: 1,
-        inverted: false,
-    };
-    let probe = nets.probe(&Binding::Pieces(vec![piece]), 1);
-    Ok((probe.expect("pieces always have a probe"), path))
+    Ok((nets.bit(signal, offset), path))
 }
 
 /// How well a path ends in `name`: whole and to the letter is best.

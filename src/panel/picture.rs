@@ -1,7 +1,9 @@
 //! What a panel shows, arranged for drawing but in no medium yet.
 
 use super::glass_file::{GlassFile, Wiring};
+use crate::model::DriveMode;
 use crate::outcome::{Mismatch, Shown};
+use crate::part::ROWS;
 use crate::wiring;
 
 /// Which glass is connected.
@@ -65,18 +67,15 @@ impl Grid {
             };
             row.bytes().enumerate().map(element).collect()
         };
-        (1..=4)
+        (1..=ROWS)
             .contains(&lit.len())
             .then(|| Self(lit.iter().enumerate().map(row).collect()))
     }
 
-    /// A backplane that the mode does not use repeats another (PCA85262 section 7.2.1).
+    /// A backplane that the mode does not use repeats another.
     fn at(&self, backplane: usize, column: usize) -> Option<Element> {
-        let row = match self.0.len() {
-            3 if backplane == 3 => 1,
-            active => backplane % active,
-        };
-        self.0[row].get(column).copied()
+        let mode = DriveMode::ALL[self.0.len() - 1];
+        self.0[mode.source_of(backplane)].get(column).copied()
     }
 
     fn digit(&self, first_column: usize) -> Figure {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::term::Term;
+use super::term::{Term, selection};
 
 /// The most signals that a message lists.
 const MOST_LISTED: usize = 60;
@@ -33,7 +33,7 @@ impl Signal {
     }
 
     /// How far a declared index lies above the lowest bit.
-    fn offset(&self, index: i64) -> Option<usize> {
+    pub fn offset(&self, index: i64) -> Option<usize> {
         let declared = self.left.min(self.right)..=self.left.max(self.right);
         let inside = declared.contains(&index);
         inside.then(|| index.abs_diff(self.right) as usize)
@@ -106,7 +106,7 @@ impl Catalog {
             return Ok(piece(at, 0, self.signals[at].width()));
         }
         let missing = |name: &str| format!("there is no `{name}`");
-        let (name, left, right) = term.selection().ok_or_else(|| missing(&term.name))?;
+        let (name, left, right) = selection(&term.name).ok_or_else(|| missing(&term.name))?;
         let at = self.position(name, scope).ok_or_else(|| missing(name))?;
         let signal = &self.signals[at];
         match (signal.offset(left), signal.offset(right)) {

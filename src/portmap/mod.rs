@@ -28,6 +28,7 @@ use toml::{Spanned, Value};
 pub(crate) use catalog::{Catalog, Piece, Signal};
 pub(crate) use document::Document;
 pub(crate) use port::{Pad, Port};
+pub(crate) use term::selection;
 
 use crate::error::{Error, Result};
 use crate::part::Part;
@@ -213,7 +214,7 @@ impl PortMap {
     }
 
     fn constant(&self, port: Port, part: Part, value: u64) -> Result<Binding> {
-        if (u64::BITS - value.leading_zeros()) as usize > *port.widths(part).start() {
+        if (u64::BITS - value.leading_zeros()) as usize > port.width(part) {
             let (key, width) = (self.key(port), port.describe_width(part));
             return Err(self.error(port, format!("`{key}` has {width}, too few for {value}")));
         }

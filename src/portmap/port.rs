@@ -139,8 +139,13 @@ impl Port {
         }
     }
 
+    /// The width on our side.
+    pub fn width(self, part: Part) -> usize {
+        *self.widths(part).start()
+    }
+
     pub(super) fn describe_width(self, part: Part) -> String {
-        let bits = *self.widths(part).start();
+        let bits = self.width(part);
         match self {
             Port::Subaddress => format!("{bits} bits on the {part}"),
             Port::Backplanes | Port::Segments => {

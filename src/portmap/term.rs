@@ -17,14 +17,14 @@ impl Term {
             inverted: false,
         }
     }
+}
 
-    /// Splits `bus[7:4]` or `bus[3]` into the name and its left and right index.
-    pub fn selection(&self) -> Option<(&str, i64, i64)> {
-        let (name, indices) = self.name.strip_suffix(']')?.rsplit_once('[')?;
-        let (left, right) = indices.split_once(':').unwrap_or((indices, indices));
-        let index = |text: &str| text.trim().parse::<i32>().ok().map(i64::from);
-        Some((name.trim_end(), index(left)?, index(right)?))
-    }
+/// Splits `bus[7:4]` or `bus[3]` into the name and its left and right index.
+pub(crate) fn selection(name: &str) -> Option<(&str, i64, i64)> {
+    let (name, indices) = name.trim_end().strip_suffix(']')?.rsplit_once('[')?;
+    let (left, right) = indices.split_once(':').unwrap_or((indices, indices));
+    let index = |text: &str| text.trim().parse::<i32>().ok().map(i64::from);
+    Some((name.trim_end(), index(left)?, index(right)?))
 }
 
 /// Reads `name`, `!name` or `~name`. A range such as `{0..31}` or `{31..00}` in it gives many.

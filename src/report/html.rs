@@ -17,6 +17,8 @@ use crate::panel::{self, Comparison, Harmless, Look};
 use crate::part::Part;
 use crate::regress::results::{Example, Failure, Results};
 
+pub(crate) const HTML_FILE: &str = "report.html";
+
 // The page stays small however much fails; results.json has the rest.
 const MAX_CAUSES: usize = 100;
 const MAX_PICTURED_CAUSES: usize = 10;
@@ -28,7 +30,7 @@ const MAX_CHARS: usize = 400;
 
 /// Writes `report.html` into `folder`, and returns its path.
 pub(crate) fn write(results: &Results, folder: &Path) -> Result<PathBuf> {
-    let path = folder.join("report.html");
+    let path = folder.join(HTML_FILE);
     let page =
         render(results).map_err(|error| Error::new(format!("cannot make the report: {error}")))?;
     std::fs::write(&path, page).map_err(|error| Error::io("write", &path, &error))?;

@@ -2,13 +2,15 @@
 
 use std::path::Path;
 
+use super::html::HTML_FILE;
+use super::junit::JUNIT_FILE;
 use super::terminal;
 use super::wording::grouped;
 use crate::coverage::GroupCoverage;
 use crate::outcome::Verdict;
 use crate::panel::{Harmless, Ink, View};
-use crate::regress::Results;
 use crate::regress::results::{Ending, Failure};
+use crate::regress::{RESULTS_FILE, Results};
 
 /// The rest are in `results.json` and `report.html`.
 const HOLES_SHOWN: usize = 3;
@@ -125,7 +127,7 @@ fn verdict(results: &Results, out: &Path, view: &View) -> String {
         plan.seed, plan.level
     );
     text + &format!(
-        "results.json, junit.xml and report.html are in {}\n",
+        "{RESULTS_FILE}, {JUNIT_FILE} and {HTML_FILE} are in {}\n",
         Harmless(out.display())
     )
 }

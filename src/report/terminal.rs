@@ -7,6 +7,7 @@ use crate::outcome::{Mismatch, Outcome, Warning};
 pub(crate) use crate::panel::View;
 use crate::panel::{self, Comparison, Harmless, Ink};
 use crate::time::Readable;
+use crate::wave::LAYOUT_EXTENSION;
 
 /// Later mismatches mostly follow from these.
 const MISMATCHES_SHOWN: usize = 3;
@@ -110,7 +111,7 @@ fn files(outcome: &Outcome, view: &View) -> String {
         let path = trace.map(|trace| trace.with_extension(extension));
         path.filter(|path| path.is_file())
     };
-    let layout = beside("gtkw");
+    let layout = beside(LAYOUT_EXTENSION);
     let mut text = String::new();
     for (label, path) in [
         ("trace", outcome.vcd.clone()),

@@ -13,6 +13,7 @@ use super::contain;
 use super::header::{Header, Signal, Variable};
 use super::steps::{Ending, Steps, Timescale};
 use crate::error::{Error, Result};
+use crate::portmap::selection;
 
 /// The kind and the length of the block that begins every FST.
 const HEADER_BLOCK: [u8; 9] = [0, 0, 0, 0, 0, 0, 0, 1, 0x49];
@@ -108,18 +109,12 @@ fn has_names(file: &mut (impl Read + Seek)) -> io::Result<bool> {
 
 /// Takes `[7:0]` or `[3]` off a name, where it numbers the bits and not the words of an array.
 fn split_range(name: &str, width: u32) -> (String, Option<(i64, i64)>) {
-    let split = || {
-        let (base, range) = name.trim_end().strip_suffix(']')?.rsplit_once('[')?;
-        let (left, right) = range.split_once(':').unwrap_or((range, range));
-        let (left, right): (i32, i32) = (left.trim().parse().ok()?, right.trim().parse().ok()?);
-        (Some(left.abs_diff(right)) == width.checked_sub(1)).then(|| {
-            (
-                base.trim_end().to_owned(),
-                Some((left.into(), right.into())),
-            )
-        })
-    };
-    split().unwrap_or_else(|| (name.to_owned(), None))
+    match selection(name) {
+        Some((base, left, right)) if left.abs_diff(right) + 1 == u64::from(width) => {
+            (base.to_owned(), Some((left, right)))
+        }
+        _ => (name.to_owned(), None),
+    }
 }
 
 fn damaged(error: fst_reader::ReaderError) -> Error {

@@ -75,6 +75,11 @@ impl Nets {
         Some(Probe(taps))
     }
 
+    /// A way to read one bit of an entry of the catalog, counted from its lowest.
+    pub fn bit(&mut self, net: usize, offset: usize) -> Probe {
+        Probe(vec![self.tap(net, offset as u32, false)])
+    }
+
     fn tap(&mut self, net: usize, mut bit: u32, inverted: bool) -> Tap {
         for &signal in &self.parts[net] {
             if bit < signal.width {

@@ -5,6 +5,7 @@
 
 use crate::board::{Board, Chip, ClockSource};
 use crate::error::{Error, Result};
+use crate::portmap::Port;
 use crate::trace::Trace;
 
 const SIGNATURE: &str = "lcd-cosim trace ";
@@ -48,7 +49,7 @@ pub(crate) fn board_of(trace: &Trace) -> Result<Option<Board>> {
         .header
         .variables
         .iter()
-        .filter(|variable| variable.name == "half_bias_o")
+        .filter(|variable| variable.name == Port::HalfBias.name())
         .filter_map(|variable| chip_of_scope(variable.scope.rsplit('.').next()?));
     board(version, chips.collect())
         .map(Some)

@@ -2,6 +2,9 @@
 
 use std::path::Path;
 
+/// Of the layout beside a trace.
+pub(crate) const LAYOUT_EXTENSION: &str = "gtkw";
+
 /// The file format of a trace.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
@@ -14,12 +17,17 @@ pub enum Format {
 }
 
 impl Format {
+    pub(super) const ALL: [Self; 2] = [Format::Vcd, Format::Fst];
+
+    /// `None` if the extension is not that of a trace.
+    pub(super) fn named_by(path: &Path) -> Option<Self> {
+        let extension = path.extension()?;
+        (Self::ALL.into_iter()).find(|format| extension.eq_ignore_ascii_case(format.extension()))
+    }
+
     /// By the name of one of our own traces.
     pub(super) fn of(path: &Path) -> Self {
-        match path.extension() {
-            Some(extension) if extension.eq_ignore_ascii_case("fst") => Format::Fst,
-            _ => Format::Vcd,
-        }
+        Self::named_by(path).unwrap_or_default()
     }
 
     pub(crate) fn extension(self) -> &'static str {

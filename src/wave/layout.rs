@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::focus::{Focus, around};
-use super::format::Format;
+use super::format::{Format, LAYOUT_EXTENSION};
 use super::fst_dump;
 use super::signals::{ChipSignals, Id, Kind, Signals};
 use crate::board::Board;
@@ -42,7 +42,7 @@ enum Colour {
 
 /// Writes the layout of `trace` beside it, and returns its path.
 pub(crate) fn write_layout(trace: &Path, board: &Board, outcome: &Outcome) -> Result<PathBuf> {
-    let path = trace.with_extension("gtkw");
+    let path = trace.with_extension(LAYOUT_EXTENSION);
     let signals = Signals::of(board);
     let focus = Focus::of(trace, &signals, board, outcome);
     let mut layout = Layout {

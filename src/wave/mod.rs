@@ -20,7 +20,7 @@ mod viewer;
 
 pub(crate) use description::board_of;
 pub(crate) use excerpt::{Excerpt, Form, Lane, Role, excerpt};
-pub(crate) use format::Format;
+pub(crate) use format::{Format, LAYOUT_EXTENSION};
 pub(crate) use layout::write_layout;
 pub(crate) use recorder::Recorder;
 pub(crate) use replay::{replay, replay_trace};

@@ -1,10 +1,11 @@
 //! The signals of a trace: their scopes, names and kinds, once for writing, reading and layout.
 
 use super::description::scope_name;
-use crate::board::{Board, Chip};
+use crate::board::Board;
 use crate::error::Error;
-use crate::part::ROWS;
+use crate::part::{Part, ROWS};
 use crate::pins::Internals;
+use crate::portmap::Port;
 
 /// An index into [`Signals::all`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -50,8 +51,8 @@ impl Signal {
         match self.name.as_str() {
             "scl" | "sda" | "clk" => self.name.to_uppercase(),
             "sync_n" => "SYNC".into(),
-            "sda_low_o" => "chip pulls SDA".into(),
-            "sync_low_o" => "chip pulls SYNC".into(),
+            name if name == Port::SdaLow.name() => "chip pulls SDA".into(),
+            name if name == Port::SyncLow.name() => "chip pulls SYNC".into(),
             "pulls_sda" | "pulls_sync" => "expected pull".into(),
             "BP0_minus_S0" => "BP0 - S0".into(),
             "frame_clock" | "script_line" => self.name.replace('_', " "),
@@ -153,14 +154,14 @@ impl Signals {
         let mut chips = Vec::new();
         for &chip in &board.chips {
             table.open(&scope_name(chip));
-            let mut inputs = vec![("scl_i", scl), ("sda_i", sda), ("sync_ni", sync)];
+            let mut inputs = vec![(Port::Scl, scl), (Port::Sda, sda), (Port::Sync, sync)];
             if chip.part.spec().power_on_reset {
-                inputs.push(("rst_ni", reset));
+                inputs.push((Port::Reset, reset));
             }
-            for (name, line) in inputs {
-                table.header.push(Declaration::Alias(name, line));
+            for (port, line) in inputs {
+                table.header.push(Declaration::Alias(port.name(), line));
             }
-            chips.push(table.chip(chip));
+            chips.push(table.chip(chip.part));
             table.close();
         }
         table.close();
@@ -238,8 +239,8 @@ impl Table {
         }
     }
 
-    fn chip(&mut self, chip: Chip) -> ChipSignals {
-        let columns = chip.part.columns();
+    fn chip(&mut self, part: Part) -> ChipSignals {
+        let columns = part.columns();
         let (element, levels) = self.scope("levels", |table| {
             (table.add("BP0_minus_S0", Kind::Real), table.levels(columns))
         });
@@ -256,18 +257,19 @@ impl Table {
         let internals = self.scope("internals", |table| {
             Internals::SIGNALS.map(|(name, width)| table.add(name, Kind::Bits(width)))
         });
+        let mut port = |port: Port| self.bits(port.name(), port.width(part));
         ChipSignals {
-            sda_low: self.bits("sda_low_o", 1),
-            sa0: self.bits("sa0_i", 1),
-            subaddress: self.bits("subaddr_i", chip.part.spec().subaddress_pins.into()),
-            external_clock: self.bits("ext_clk_i", 1),
-            clk: self.bits("lcd_clk_i", 1),
-            clk_out: self.bits("lcd_clk_o", 1),
-            clk_oe: self.bits("lcd_clk_oe_o", 1),
-            sync_low: self.bits("sync_low_o", 1),
-            bp: self.bits("bp_o", 2 * ROWS),
-            seg: self.bits("seg_o", 2 * columns),
-            half_bias: self.bits("half_bias_o", 1),
+            sda_low: port(Port::SdaLow),
+            sa0: port(Port::Sa0),
+            subaddress: port(Port::Subaddress),
+            external_clock: port(Port::ExternalClock),
+            clk: port(Port::ClkIn),
+            clk_out: port(Port::ClkOut),
+            clk_oe: port(Port::ClkEnable),
+            sync_low: port(Port::SyncLow),
+            bp: port(Port::Backplanes),
+            seg: port(Port::Segments),
+            half_bias: port(Port::HalfBias),
             levels,
             element,
             expected,

@@ -6,9 +6,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use super::format::{Format, LAYOUT_EXTENSION};
 use crate::error::{Error, Result};
 
-const TRACE_EXTENSIONS: [&str; 2] = ["vcd", "fst"];
 /// Far enough down for the failures of merged shards.
 const FOLDER_DEPTH: u32 = 3;
 
@@ -41,7 +41,7 @@ impl Run {
             let hint = "`lcd-cosim run SCRIPT` writes one, unless it is given --no-wave";
             Error::new(format!("no trace found; {hint}")).in_file(name.display())
         })?;
-        let layout = Some(trace.with_extension("gtkw")).filter(|layout| layout.is_file());
+        let layout = Some(trace.with_extension(LAYOUT_EXTENSION)).filter(|layout| layout.is_file());
         Ok(Self { trace, layout })
     }
 
@@ -75,9 +75,7 @@ impl Run {
 }
 
 fn is_trace(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    let same = |known| extension.eq_ignore_ascii_case(known);
-    TRACE_EXTENSIONS.into_iter().any(same)
+    Format::named_by(path).is_some()
 }
 
 /// With and without the extension of `name`, beside it and in `out`.
@@ -86,13 +84,14 @@ fn traces_named(name: &Path, out: &Path) -> Vec<PathBuf> {
     // A layout or a picture belongs to the trace beside it and to no other.
     if !name
         .extension()
-        .is_some_and(|end| end == "gtkw" || end == "svg")
+        .is_some_and(|end| end == LAYOUT_EXTENSION || end == "svg")
         || !name.exists()
     {
         let names = [name.file_name(), name.file_stem()].into_iter().flatten();
         stems.extend(names.map(|name| out.join(name)));
     }
-    let with_each = |stem: &PathBuf| TRACE_EXTENSIONS.map(|end| stem.with_added_extension(end));
+    let with_each =
+        |stem: &PathBuf| Format::ALL.map(|format| stem.with_added_extension(format.extension()));
     stems.iter().flat_map(with_each).collect()
 }
 

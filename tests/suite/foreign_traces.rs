@@ -11,7 +11,7 @@ use std::sync::LazyLock;
 use rstest::rstest;
 use serde_json::Value;
 
-use crate::support::{json, lcd_cosim, stderr, stdout};
+use crate::support::{edited, json, lcd_cosim, stderr, stdout};
 
 const SCRIPT: &str = "part pcf8576d\nwrite 0x38 C8 00 F0 0F\nwait 6 frames\n";
 const CASCADE: &str = "part pcf8576d\nchips 0x39:5 0x38:0\nclock external 1536 Hz\n\
@@ -40,13 +40,6 @@ fn disowned(vcd: &str) -> String {
 
 fn foreign() -> String {
     disowned(&OWN)
-}
-
-fn edited(vcd: &str, edits: &[(&str, &str)]) -> String {
-    edits.iter().fold(vcd.to_owned(), |vcd, (from, to)| {
-        assert!(vcd.contains(from), "{from}");
-        vcd.replace(from, to)
-    })
 }
 
 /// Rewrites the values of a one-bit signal from 20 ms on, or from the start if `throughout`.

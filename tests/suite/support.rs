@@ -61,3 +61,11 @@ pub fn warning_codes(outcome: &Outcome) -> Vec<&str> {
         .map(|warning| warning.code.as_str())
         .collect()
 }
+
+/// Replaces each text, which must be there.
+pub fn edited(text: &str, edits: &[(&str, &str)]) -> String {
+    edits.iter().fold(text.to_owned(), |text, (from, to)| {
+        assert!(text.contains(from), "{from}");
+        text.replace(from, to)
+    })
+}

@@ -66,7 +66,7 @@ impl Instance {
             _ => !present(port),
         };
         let missing: Vec<Port> = REQUIRED.into_iter().filter(lacking).collect();
-        let mut probe = |port: Port| nets.probe(binding(port)?, *port.widths(part).start());
+        let mut probe = |port: Port| nets.probe(binding(port)?, port.width(part));
         let mut build = || {
             Some(Self {
                 scope: scope.to_owned(),

@@ -3,6 +3,7 @@
 use rstest::rstest;
 
 use super::{PART, analysed, imported, notes, refusal, run, transfers};
+use crate::support::edited;
 
 const DISPLAY_ON: &str = "S 70A 48A P";
 const DISPLAY_ON_SCRIPT: &str = "bus 100 kHz; write 0x38 48; recorded acks AA";
@@ -95,6 +96,17 @@ fn the_lines_are_found(#[case] from: &str, #[case] to: &str, #[case] options: &[
     let vcd = analysed(DISPLAY_ON);
     assert!(vcd.contains(from));
     assert_eq!(imported(vcd.replace(from, to), options), DISPLAY_ON_SCRIPT);
+}
+
+#[rstest]
+#[case::descending("[5:4]", "probe[5]")]
+#[case::ascending("[4:5]", "probe[4]")]
+fn a_line_may_be_a_bit_of_a_vector(#[case] range: &str, #[case] scl: &str) {
+    let declaration = format!("2 ! probe {range}");
+    let edits = [("1 ! SCL", &*declaration), ("1!", "b10 !"), ("0!", "b01 !")];
+    let vcd = edited(&analysed(DISPLAY_ON), &edits);
+    assert_eq!(imported(&vcd, &["--scl", scl]), DISPLAY_ON_SCRIPT);
+    assert!(refusal(vcd, &["--scl", "probe[6]"]).contains("no one-bit signal `probe[6]`"));
 }
 
 #[rstest]
