@@ -11,10 +11,9 @@ use super::Harmless;
 use crate::board::{Board, Chip};
 use crate::error::{Error, Result};
 use crate::part::ROWS;
-use crate::text;
+use crate::portmap::Document;
 use crate::wiring::ELEMENTS;
 
-const LIMIT_MIB: u64 = 1;
 const MAX_SYMBOL_CHARS: usize = 32;
 
 /// A backplane and a column.
@@ -46,7 +45,7 @@ type Field = Option<Spanned<String>>;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Document {
+struct File {
     #[serde(default)]
     digit: Vec<Spanned<Digit>>,
     #[serde(default)]
@@ -81,12 +80,12 @@ struct Symbol {
 impl GlassFile {
     /// Reads a glass that has to fit `board`.
     pub fn load(path: &Path, board: &Board) -> Result<Self> {
-        let text = text::read(path, LIMIT_MIB)?;
+        let document = Document::read(path)?;
         // Neither UTF-8 nor UTF-16, so which code page the file is in can only be guessed.
         let legacy = |bytes: Vec<u8>| !bytes.contains(&0) && str::from_utf8(&bytes).is_err();
         let code_page = path.is_file() && std::fs::read(path).is_ok_and(legacy);
         let reader = Reader {
-            text: &text,
+            document: &document,
             board,
             code_page,
         };
@@ -97,21 +96,18 @@ impl GlassFile {
 }
 
 struct Reader<'a> {
-    text: &'a str,
+    document: &'a Document,
     board: &'a Board,
     code_page: bool,
 }
 
 impl Reader<'_> {
     fn error(&self, span: Range<usize>, cause: impl std::fmt::Display) -> Error {
-        let before = self.text.bytes().take(span.start);
-        let line = before.filter(|&byte| byte == b'\n').count() + 1;
-        Error::new(Harmless(cause).to_string()).at_line(line as u32)
+        self.document.error(span, Harmless(cause).to_string())
     }
 
     fn glass(&self) -> Result<GlassFile> {
-        let document: Document = toml::from_str(self.text)
-            .map_err(|error| self.error(error.span().unwrap_or(0..0), error.message()))?;
+        let file: File = self.document.parse()?;
         // By row, and within a row in the order of the file.
         let mut rows: BTreeMap<u32, BTreeMap<usize, Item>> = BTreeMap::new();
         let mut add = |row: Option<u32>, span: Range<usize>, chip: Chip, wiring| {
@@ -119,12 +115,12 @@ impl Reader<'_> {
             let row = rows.entry(row.unwrap_or(1)).or_default();
             row.insert(span.start, Item { chip, wiring });
         };
-        for entry in &document.digit {
+        for entry in &file.digit {
             let digit = entry.get_ref();
             let chip = self.chip(&digit.chip)?;
             add(digit.row, entry.span(), chip, self.digit(entry, chip)?);
         }
-        for entry in &document.symbol {
+        for entry in &file.symbol {
             let symbol = entry.get_ref();
             let chip = self.chip(&symbol.chip)?;
             add(symbol.row, entry.span(), chip, self.symbol(symbol, chip)?);
@@ -184,7 +180,7 @@ impl Reader<'_> {
             let cause = format!("the text of a symbol has 1 to {MAX_SYMBOL_CHARS} characters");
             return Err(self.error(symbol.text.span(), cause));
         }
-        if self.code_page && !self.text[symbol.text.span()].is_ascii() {
+        if self.code_page && !self.document.text()[symbol.text.span()].is_ascii() {
             let cause = "this text is in an unknown code page; save the file as UTF-8";
             return Err(self.error(symbol.text.span(), cause));
         }

@@ -31,12 +31,18 @@ impl Document {
         &self.path
     }
 
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
         toml::from_str(&self.text).map_err(|error| {
             let cause = error.message().replace(" field `", " key `");
             match error.span() {
-                // A missing key is blamed on the whole file.
-                Some(span) if !cause.starts_with("missing key") => self.error(span, cause),
+                // A key that is missing at the top has no table, and so no line.
+                Some(span) if !(span.is_empty() && cause.starts_with("missing key")) => {
+                    self.error(span, cause)
+                }
                 _ => Error::new(cause).in_file(self.path.display()),
             }
         })

@@ -94,6 +94,13 @@ fn errors_name_place_and_cause(#[case] line: &str, #[case] start: &str) {
 }
 
 #[test]
+fn a_key_that_is_missing_at_the_top_has_no_line() {
+    let document = Document::new(Path::new("map.toml"), "other = 1".into());
+    let error = document.parse::<File>().err().unwrap();
+    assert_eq!(error.to_string(), "map.toml: missing key `ports`");
+}
+
+#[test]
 fn a_scope_is_searched_first() {
     let catalog = Catalog::new(vec![Signal::new("scl_i", 1), Signal::new("tb.u.scl_i", 1)]);
     assert_eq!(catalog.position("scl_i", "tb.u"), Some(1));

@@ -66,7 +66,8 @@ fn a_code_page_is_not_guessed_where_it_matters(#[case] glass: &[u8], #[case] mes
 #[rstest]
 #[case::empty("", "glass.toml: has no [[digit]] and no [[symbol]]")]
 #[case::not_toml("\n[[digit]\n", "glass.toml:2: ")]
-#[case::misspelt("[[digit]]\nfrist = 'S0'", "glass.toml:2: unknown field `frist`")]
+#[case::misspelt("[[digit]]\nfrist = 'S0'", "glass.toml:2: unknown key `frist`")]
+#[case::no_place("[[symbol]]\ntext = 'C'", "glass.toml:1: missing key `at`")]
 #[case::no_wiring("\n[[digit]]\nrow = 1", "glass.toml:2: a digit has either `first`")]
 #[case::both_wirings(
     "[[digit]]\nfirst = 'S0'\na = 'S0/BP0'",
