@@ -30,16 +30,20 @@ impl Nets {
                 .range
                 .unwrap_or((i64::from(variable.signal.width) - 1, 0));
             let at = *by_name.entry(name.clone()).or_insert(named.len());
+            // Only pieces that count downward are joined.
+            let joins = |net: &portmap::Signal, above: i64, below: i64| {
+                left >= right && net.left >= net.right && below.checked_add(1) == Some(above)
+            };
             match named.get_mut(at) {
                 None => {
                     named.push(portmap::Signal { name, left, right });
                     parts.push(vec![variable.signal]);
                 }
-                Some(net) if right == net.left + 1 => {
+                Some(net) if joins(net, right, net.left) => {
                     net.left = left;
                     parts[at].push(variable.signal);
                 }
-                Some(net) if left == net.right - 1 => {
+                Some(net) if joins(net, net.right, left) => {
                     net.right = right;
                     parts[at].insert(0, variable.signal);
                 }
@@ -163,5 +167,41 @@ impl Probe {
             Tap::Wire { place, .. } => Some(*place),
             Tap::Fixed(_) => None,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rstest::rstest;
+
+    use super::*;
+
+    #[rstest]
+    #[case::lowest_first(&[(0, 0), (2, 1)], (2, 0))]
+    #[case::highest_first(&[(3, 2), (1, 1), (0, 0)], (3, 0))]
+    #[case::dumped_twice(&[(3, 0), (3, 0)], (3, 0))]
+    #[case::ascending_and_a_bit_of_it(&[(0, 3), (1, 1)], (0, 3))]
+    #[case::largest_index(&[(i64::MAX, i64::MAX); 2], (i64::MAX, i64::MAX))]
+    fn pieces_of_one_name_make_one_vector(
+        #[case] pieces: &[(i64, i64)],
+        #[case] whole: (i64, i64),
+    ) {
+        let variable = |(id, &(left, right)): (usize, &(i64, i64))| Variable {
+            scope: "tb".into(),
+            name: "v".into(),
+            range: Some((left, right)),
+            signal: Signal {
+                id,
+                width: left.abs_diff(right) as u32 + 1,
+            },
+        };
+        let variables: Vec<Variable> = pieces.iter().enumerate().map(variable).collect();
+        let nets = Nets::new(&variables);
+        let ranges = nets
+            .catalog
+            .signals()
+            .iter()
+            .map(|net| (net.left, net.right));
+        assert_eq!(ranges.collect::<Vec<_>>(), [whole]);
     }
 }
