@@ -65,6 +65,14 @@ fn transfers(outcome: &Value) -> Vec<String> {
         .collect()
 }
 
+/// The warning that the chips did not answer as recorded.
+fn difference(outcome: &Value) -> &Value {
+    let mut warnings = outcome["warnings"].as_array().unwrap().iter();
+    warnings
+        .find(|warning| warning["code"] == "differs-from-capture")
+        .unwrap()
+}
+
 fn sample(name: &str) -> String {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/captures");
     fs::read_to_string(folder.join(name)).unwrap()

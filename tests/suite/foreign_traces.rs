@@ -12,6 +12,7 @@ use rstest::rstest;
 use serde_json::Value;
 
 use crate::support::{edited, json, lcd_cosim, stderr, stdout};
+use crate::waves::Run;
 
 const SCRIPT: &str = "part pcf8576d\nwrite 0x38 C8 00 F0 0F\nwait 6 frames\n";
 const CASCADE: &str = "part pcf8576d\nchips 0x39:5 0x38:0\nclock external 1536 Hz\n\
@@ -20,17 +21,14 @@ const LIT: &str = "1001????????????????????????????????????";
 const CHIP: &str = "board.pcf8576d_38_0";
 const PART: [&str; 2] = ["--part", "pcf8576d"];
 
-static OWN: LazyLock<String> = LazyLock::new(|| String::from_utf8(traced(SCRIPT, &[])).unwrap());
+static OWN: LazyLock<String> = LazyLock::new(|| vcd_of(SCRIPT));
 
-fn traced(script: &str, options: &[&str]) -> Vec<u8> {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("run.lcd"), script).unwrap();
-    let mut run = lcd_cosim();
-    run.current_dir(&folder)
-        .args(["run", "run.lcd", "--json"])
-        .args(options);
-    let outcome = json(&run.output().unwrap());
-    fs::read(folder.path().join(outcome["vcd"].as_str().unwrap())).unwrap()
+fn traced(script: &str, format: &str) -> Vec<u8> {
+    fs::read(Run::of(script, &["--format", format]).file(format)).unwrap()
+}
+
+fn vcd_of(script: &str) -> String {
+    Run::of(script, &[]).read("vcd")
 }
 
 /// Without the header's mark, a trace is taken for someone else's.
@@ -58,7 +56,9 @@ fn rewritten(vcd: &str, name: &str, throughout: bool, rewrite: fn(&str) -> &str)
             _ => format!("{line}\n"),
         }
     };
-    vcd.lines().map(each).collect()
+    let rewritten: String = vcd.lines().map(each).collect();
+    assert!(rewritten != vcd, "no value of {name} was rewritten");
+    rewritten
 }
 
 fn invert(value: &str) -> &str {
@@ -117,9 +117,7 @@ fn assert_refused(output: &Output, message: &str) {
 }
 
 #[rstest]
-#[case::vcd(&[])]
-#[case::fst(&["--format", "fst"])]
-fn our_own_trace_needs_no_options(#[case] format: &[&str]) {
+fn our_own_trace_needs_no_options(#[values("vcd", "fst")] format: &str) {
     let outcome = passed(&check_content(traced(SCRIPT, format), "", &[]));
     assert_eq!(outcome["level"], "exact");
     assert_eq!(outcome["transfers"][0]["acks"], "AAAAA");
@@ -210,15 +208,14 @@ fn the_pads_alone_are_enough_and_still_show_a_missing_acknowledge() {
     let map = "[ports]\nsda = 'board.sda'\nsync = 'board.sync_n'\nlcd_clk = 'board.clk'\n";
     passed(&check_content(foreign(), map, &PART));
     // This chip was strapped as 0x38, and so is silent at 0x39.
-    let silent =
-        disowned(&String::from_utf8(traced("part pcf8576d\nwrite 0x39 40\n", &[])).unwrap());
+    let silent = disowned(&vcd_of("part pcf8576d\nwrite 0x39 40\n"));
     let outcome = json(&check_content(silent, &format!("{map}sa0_i = 1"), &PART));
     assert_eq!(outcome["mismatches"][0]["signal"], "SDA");
 }
 
 #[test]
 fn several_instances_make_a_cascade() {
-    let trace = disowned(&String::from_utf8(traced(CASCADE, &[])).unwrap());
+    let trace = disowned(&vcd_of(CASCADE));
     let both = json(&check_content(&trace, "", &PART));
     assert_eq!(both["verdict"], "pass");
     assert_eq!(both["chips"][1]["id"], "0x39:5");
@@ -325,7 +322,7 @@ fn a_trace_with_nothing_to_compare_is_no_pass() {
 
 #[test]
 fn a_cut_fst_is_refused_with_the_reason() {
-    let fst = traced(SCRIPT, &["--format", "fst"]);
+    let fst = traced(SCRIPT, "fst");
     for length in [9, 400, fst.len() / 2] {
         assert_refused(&check_content(&fst[..length], "", &[]), "is truncated");
     }
@@ -336,7 +333,7 @@ fn a_cut_fst_is_refused_with_the_reason() {
 #[case::empty(b"", "is not a trace")]
 #[case::ghw(b"GHDLwave\n\x10\0", "--fst=FILE")]
 #[case::gzip(b"\x1f\x8b\x08\0", "unpack it first")]
-#[case::library_panic(b"$scope $end $enddefinitions $end\n", "error: ")]
+#[case::library_panic(b"$scope $end $enddefinitions $end\n", "is damaged")]
 fn other_files_are_refused(#[case] content: &[u8], #[case] message: &str) {
     let output = check_content(content, "", &PART);
     assert_refused(&output, message);

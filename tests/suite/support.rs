@@ -11,6 +11,15 @@ pub fn lcd_cosim() -> Command {
     command
 }
 
+/// Runs another program, which must be installed and must succeed.
+#[track_caller]
+pub fn succeed(command: &mut Command) -> Output {
+    let output = (command.output()).unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let said = stdout(&output) + &stderr(&output);
+    assert!(output.status.success(), "{command:?}: {said}");
+    output
+}
+
 /// Standard output as one JSON object.
 pub fn json(output: &Output) -> serde_json::Value {
     serde_json::from_slice(&output.stdout)

@@ -8,17 +8,12 @@ use rstest::rstest;
 use tempfile::TempDir;
 
 use crate::html_report::reported;
-use crate::support::{json, stderr, stdout};
+use crate::support::{json, stderr, stdout, succeed};
 use crate::waves::{FAILING, PASSING, Run};
 
 /// Runs a program, which may not take for ever.
 fn tool(program: &str, with: impl FnOnce(&mut Command) -> &mut Command) -> Output {
-    let output = with(Command::new("timeout").args(["120", program]))
-        .output()
-        .unwrap();
-    let said = stdout(&output) + &stderr(&output);
-    assert!(output.status.success(), "{program}: {said}");
-    output
+    succeed(with(Command::new("timeout").args(["120", program])))
 }
 
 const SURVEY: &str = r#"

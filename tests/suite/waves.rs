@@ -8,7 +8,7 @@ use rstest::rstest;
 use tempfile::TempDir;
 use wellen::SignalValueRef;
 
-use crate::support::{json, lcd_cosim, stderr, stdout};
+use crate::support::{json, lcd_cosim, stderr, stdout, succeed};
 
 pub const PASSING: &str = "\
 part pcf85162
@@ -209,7 +209,7 @@ fn stand_in_viewer(status: u8) -> TempDir {
     shell
         .current_dir(&folder)
         .args(["-c", install, "sh", &status.to_string()]);
-    assert!(shell.status().unwrap().success());
+    succeed(&mut shell);
     folder
 }
 

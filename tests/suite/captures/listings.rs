@@ -2,7 +2,8 @@
 
 use rstest::rstest;
 
-use super::{PART, imported, notes, refusal, run, sample, transfers};
+use super::{PART, difference, imported, notes, refusal, run, sample, transfers};
+use crate::support::edited;
 
 const TO_OUR_CHIP: &str = "write 0x38 C8 00 F0; recorded acks AAAN";
 const TO_A_SENSOR: &str = "answer AA; start; byte 90 01; answer AN; start; byte 91 19; stop";
@@ -27,11 +28,7 @@ fn table_script() -> String {
 #[case::iso_times(&[(",0.2", ",2024-03-01T12:00:07.2")])]
 #[case::with_a_uart(&[("0xC8\n", "0xC8\n\"Async Serial\",\"data\",0.25011,0.0001,,,,\\r\n")])]
 fn a_table_reads_the_same_however_it_was_saved(#[case] edits: &[(&str, &str)]) {
-    let edit = |table: String, (from, to): &(&str, &str)| {
-        assert!(table.contains(from));
-        table.replace(from, to)
-    };
-    let table = edits.iter().fold(sample("table.csv"), edit);
+    let table = edited(&sample("table.csv"), edits);
     assert_eq!(imported(table, &PART), table_script());
 }
 
@@ -139,9 +136,7 @@ fn a_recorded_acknowledge_that_differs_is_reported(#[case] name: &str, #[case] l
         ["70 C8 00 F0/AAAA", "90 01/AA", "91 19/AN"]
     );
     assert_eq!(outcome["verdict"], "pass");
-    let warnings = outcome["warnings"].as_array().unwrap();
-    let about_acks = |warning: &&serde_json::Value| warning["code"] == "differs-from-capture";
-    assert_eq!(warnings.iter().find(about_acks).unwrap()["line"], line);
+    assert_eq!(difference(&outcome)["line"], line);
 }
 
 #[test]

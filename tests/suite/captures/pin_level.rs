@@ -2,7 +2,7 @@
 
 use rstest::rstest;
 
-use super::{PART, analysed, imported, notes, refusal, run, transfers};
+use super::{PART, analysed, difference, imported, notes, refusal, run, transfers};
 use crate::support::edited;
 
 const DISPLAY_ON: &str = "S 70A 48A P";
@@ -44,9 +44,7 @@ fn the_chips_answer_for_themselves() {
         transfers(&outcome),
         ["A0 01/AA", "70 48/AA", "70 E1 00 FF/AAAN"]
     );
-    let warnings = outcome["warnings"].as_array().unwrap();
-    let differs = |warning: &&serde_json::Value| warning["code"] == "differs-from-capture";
-    let warning = warnings.iter().find(differs).unwrap();
+    let warning = difference(&outcome);
     // Seven lines of header, and 59 for each transfer before.
     assert_eq!(
         (&warning["line"], &warning["count"]),
@@ -93,9 +91,8 @@ fn a_capture_may_begin_inside_a_transfer() {
 #[case::sigrok_meta("$timescale", "META samplerate: 10000000\n$timescale", &[])]
 #[case::windows("\n", "\r\n", &[])]
 fn the_lines_are_found(#[case] from: &str, #[case] to: &str, #[case] options: &[&str]) {
-    let vcd = analysed(DISPLAY_ON);
-    assert!(vcd.contains(from));
-    assert_eq!(imported(vcd.replace(from, to), options), DISPLAY_ON_SCRIPT);
+    let vcd = edited(&analysed(DISPLAY_ON), &[(from, to)]);
+    assert_eq!(imported(vcd, options), DISPLAY_ON_SCRIPT);
 }
 
 #[rstest]

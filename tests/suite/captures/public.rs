@@ -5,7 +5,7 @@ use std::process::Command;
 use std::{env, fs};
 
 use super::{PART, on_content, run, transfers};
-use crate::support::{lcd_cosim, stderr, stdout};
+use crate::support::{lcd_cosim, stderr, stdout, succeed};
 
 fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     let root = env::var_os("LCD_COSIM_CAPTURES").expect("LCD_COSIM_CAPTURES names the folder");
@@ -91,9 +91,7 @@ fn whatever_sigrok_cli_prints_is_read() {
     let vcd = files("sigrok", "vcd").into_iter().min().unwrap();
     let sigrok = |options: &[&str]| {
         let mut command = Command::new("sigrok-cli");
-        let output = command.arg("-i").arg(&vcd).args(options).output().unwrap();
-        assert!(output.status.success(), "{}", stderr(&output));
-        output.stdout
+        succeed(command.arg("-i").arg(&vcd).args(options)).stdout
     };
     for form in forms {
         let listing = sigrok(&[&["-P", "i2c:scl=SCL:sda=SDA"], form].concat());

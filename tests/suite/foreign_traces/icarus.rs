@@ -7,17 +7,7 @@ use std::process::Command;
 use rstest::rstest;
 
 use super::{check, codes};
-use crate::support::{json, stderr, stdout};
-
-fn succeed(command: &mut Command) {
-    let output = command.output().expect("Icarus Verilog is installed");
-    assert!(
-        output.status.success(),
-        "{}{}",
-        stdout(&output),
-        stderr(&output)
-    );
-}
+use crate::support::{json, succeed};
 
 /// Runs tests/icarus/tb.sv, which itself fails if an x survives reset and initialisation.
 fn simulate(folder: &Path, part: &str, parameters: &str) {
