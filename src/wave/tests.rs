@@ -111,7 +111,7 @@ fn every_pin_and_the_board_come_back(#[values("run.vcd", "run.fst")] name: &str)
 
 #[test]
 fn an_fst_of_several_blocks_comes_back() {
-    let events = busy_run(4_000);
+    let events = busy_run(12_000);
     let (_folder, path) = recorded("run.fst", &events);
     // Where the header counts the blocks of value changes.
     let blocks = u64::from_be_bytes(fs::read(&path).unwrap()[65..73].try_into().unwrap());
