@@ -2,17 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use super::shared::{Status, print, print_json};
+use super::shared::{Status, print, print_json, tell};
 use crate::board::Board;
 use crate::check::{Checker, Settings};
 use crate::error::{Error, Result};
-use crate::outcome::{Level, Outcome, Warning};
-use crate::panel::{self, Harmless};
+use crate::outcome::{Level, Outcome};
+use crate::panel;
 use crate::part::Part;
 use crate::report::terminal;
 use crate::time::Readable;
 use crate::trace::foreign::{Foreign, Search, map};
 use crate::trace::{Ending, Trace};
+use crate::warning::Warning;
 use crate::wave;
 
 /// Check a VCD or FST trace from any simulator against the golden model
@@ -111,7 +112,7 @@ fn foreign(args: &Args, trace: Trace, part: Option<Part>) -> Result<(Board, Chec
 
     let found = Foreign::find(trace, &searches)?;
     for (chip, scope) in found.board().chips.iter().zip(found.scopes()) {
-        eprintln!("note: chip {} is {}", chip.id, Harmless(scope));
+        tell(format_args!("note: chip {} is {scope}", chip.id));
     }
     let settings = Settings {
         level: args.level.unwrap_or(Level::Datasheet),

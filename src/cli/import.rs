@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::shared::{Status, print};
+use super::shared::{Status, print, tell};
 use crate::capture::{self, Capture, Loaded, Settings};
 use crate::error::{Error, Result};
 use crate::panel::Harmless;
@@ -76,7 +76,7 @@ impl CaptureArgs {
 
 fn print_notes(path: &Path, notes: &[String]) {
     for note in notes {
-        eprintln!("note: {}: {}", Harmless(path.display()), Harmless(note));
+        tell(format_args!("note: {}: {note}", path.display()));
     }
 }
 

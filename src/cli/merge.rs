@@ -3,23 +3,23 @@
 use std::path::PathBuf;
 
 use super::regress::{parse_percent, publish};
-use super::shared::Status;
+use super::shared::{OUT, Status};
 use crate::error::Result;
 use crate::regress;
 
-/// Joins the shards of a regression into the results of one run
+/// Join the shards of a regression into the results of one run
 #[derive(clap::Args)]
 pub struct Args {
     /// The --out folder of every shard
     #[arg(required = true, value_name = "DIR")]
     folders: Vec<PathBuf>,
     /// Where results.json, junit.xml, report.html and failures go
-    #[arg(long, value_name = "DIR", default_value = "waves")]
+    #[arg(long, value_name = "DIR", default_value = OUT)]
     out: PathBuf,
-    /// Fails unless each part reaches this functional coverage [default: as the shards were run]
+    /// Fail unless each part reaches this functional coverage [default: as the shards were run]
     #[arg(long, value_name = "PERCENT", value_parser = parse_percent)]
     min_coverage: Option<f64>,
-    /// Prints the results as one JSON object
+    /// Print the results as one JSON object
     #[arg(long)]
     json: bool,
 }

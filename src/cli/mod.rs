@@ -9,16 +9,14 @@ mod run;
 mod shared;
 mod view;
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use serde_json::json;
 
-use self::shared::{Status, print, print_json};
+use self::shared::{Status, print, print_json, tell};
 use crate::error::Result;
 use crate::outcome::JSON_FORMAT;
-use crate::panel::Harmless;
 
 const NAME: &str = env!("CARGO_PKG_NAME");
 const VERSION: &str = concat!(
@@ -66,14 +64,13 @@ pub fn main() -> ExitCode {
         Ok(Status::Pass) => ExitCode::SUCCESS,
         Ok(Status::Fail) => ExitCode::from(1),
         Err(error) => {
-            // There is nowhere left to report a failure to report.
-            let message = format!("error: {error}");
-            _ = (message.lines()).try_for_each(|line| writeln!(io::stderr(), "{}", Harmless(line)));
+            format!("error: {error}").lines().for_each(tell);
             let json = matches
                 .subcommand()
                 .map(|(_, args)| args.try_get_one::<bool>("json"));
             if let Some(Ok(Some(true))) = json {
                 let error = error.to_string();
+                // There is nowhere left to report a failure to report.
                 _ = print_json(&json!({"format": JSON_FORMAT, "verdict": "error", "error": error}));
             }
             ExitCode::from(2)

@@ -1,5 +1,6 @@
 //! `lcd-cosim regress`.
 
+mod list;
 mod progress;
 
 use std::fs;
@@ -9,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use super::shared::{Status, print, print_json};
+use super::shared::{OUT, Status, print, print_json};
 use crate::bench::Options;
 use crate::dut::Dut;
 use crate::error::{Error, Result};
@@ -26,10 +27,10 @@ const DEFAULT_SEEDS: u32 = 300;
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
-/// Runs the directed scenarios and random tests, with coverage, and shrinks what fails
+/// Run the directed scenarios and random tests, with coverage, and shrink what fails
 #[derive(clap::Args)]
 pub struct Args {
-    /// Runs only tests whose name holds one of these, as in `cascade` or `pca85262/random-000017`
+    /// Run only tests whose name holds one of these, as in `cascade` or `pca85262/random-000017`
     #[arg(value_name = "FILTER")]
     filters: Vec<String>,
     /// A part to test; may be repeated [default: all, or that of --dut]
@@ -44,49 +45,49 @@ pub struct Args {
     /// Tests run at once [default: one for each core]
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     jobs: Option<u16>,
-    /// Runs only the Ith of N shares, counted from 1; `merge` joins them
+    /// Run only the Ith of N shares, counted from 1; `merge` joins them
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
     /// Where results.json, junit.xml, report.html and failures go
-    #[arg(long, value_name = "DIR", default_value = "waves")]
+    #[arg(long, value_name = "DIR", default_value = OUT)]
     out: String,
-    /// Prints the results as one JSON object
+    /// Print the results as one JSON object
     #[arg(long)]
     json: bool,
-    /// Tests your RTL, as described by this DUT file
+    /// Test your RTL, as described by this DUT file
     #[arg(long, value_name = "FILE")]
     dut: Option<String>,
     /// How closely the design is held to the model [default: exact, or datasheet with --dut]
     #[arg(long)]
     level: Option<Level>,
-    /// Simulates every cycle of the sample clock, idle or not
+    /// Simulate every cycle of the sample clock, idle or not
     #[arg(long)]
     full_rate: bool,
-    /// Fails unless each part reaches this functional coverage
+    /// Fail unless each part reaches this functional coverage
     #[arg(long, value_name = "PERCENT", value_parser = parse_percent)]
     min_coverage: Option<f64>,
-    /// Writes Verilator's line, branch and toggle coverage of the DUT into this folder
+    /// Write Verilator's line, branch and toggle coverage of the DUT into this folder
     #[arg(long, value_name = "DIR", requires = "dut")]
     code_coverage: Option<String>,
-    /// Prints the names of the tests, and runs none
+    /// Print the names of the tests, and run none
     #[arg(long)]
     list: bool,
-    /// Stops at the first failure
+    /// Stop at the first failure
     #[arg(long)]
     fail_fast: bool,
-    /// Leaves failing scripts as they are, and writes no traces
+    /// Leave failing scripts as they are, and write no traces
     #[arg(long)]
     no_shrink: bool,
-    /// Skips the check that the DUT rests as its file claims
+    /// Skip the check that the DUT rests as its file claims
     #[arg(long)]
     trust_rest: bool,
-    /// Starts no test after this long, as in 90s, 20m or 8h
+    /// Start no test after this long, as in 90s, 20m or 8h
     #[arg(long, value_name = "TIME", value_parser = parse_duration)]
     time_budget: Option<Duration>,
-    /// Fails a test that takes longer than this
+    /// Fail a test that takes longer than this
     #[arg(long, value_name = "TIME", value_parser = parse_duration, default_value = "5m")]
     timeout: Duration,
-    /// Serves a regression as one of its processes
+    /// Serve a regression as one of its processes
     #[arg(long, hide = true, exclusive = true)]
     worker: bool,
 }
@@ -101,7 +102,7 @@ pub fn execute(args: Args) -> Result<Status> {
     let plan = args.plan(dut.as_ref())?;
     let shard = args.shard.unwrap_or(Shard::WHOLE);
     if args.list {
-        return list(&plan, shard, args.json);
+        return list::print(&plan, shard, args.json).map(|()| Status::Pass);
     }
 
     ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed))
@@ -170,21 +171,6 @@ impl Args {
         }
         Ok(plan)
     }
-}
-
-fn list(plan: &Plan, shard: Shard, json: bool) -> Result<Status> {
-    let names = plan.tests(shard).map(|id| id.to_string());
-    if json {
-        let tests: Vec<String> = names.collect();
-        print_json(&serde_json::json!({"format": crate::outcome::JSON_FORMAT, "tests": tests}))?;
-    } else {
-        // In pieces, as there may be many millions.
-        let mut lines = names.map(|name| name + "\n").peekable();
-        while lines.peek().is_some() {
-            print(&lines.by_ref().take(1000).collect::<String>())?;
-        }
-    }
-    Ok(Status::Pass)
 }
 
 /// If this run is killed, the verdict of the last one must not be taken for its own.

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::import::CaptureArgs;
-use super::shared::{Status, print, print_json};
+use super::shared::{OUT, Status, print, print_json};
 use crate::bench::{self, Options, spot_check};
 use crate::dut::Dut;
 use crate::error::{Error, Result};
@@ -36,7 +36,7 @@ pub struct Args {
     #[arg(long)]
     seed: Option<u64>,
     /// Folder for the trace and its GTKWave layout
-    #[arg(long, value_name = "DIR", default_value = "waves")]
+    #[arg(long, value_name = "DIR", default_value = OUT)]
     out: PathBuf,
     /// Print one JSON object and nothing else
     #[arg(long)]

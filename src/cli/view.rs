@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::shared::{Status, print};
+use super::shared::{OUT, Status, print};
 use crate::error::Result;
 use crate::panel::Harmless;
 use crate::wave::{Opened, Run};
@@ -14,7 +14,7 @@ pub struct Args {
     /// [default: the newest trace in --out]
     run: Option<PathBuf>,
     /// The folder that the run wrote to
-    #[arg(long, value_name = "DIR", default_value = "waves")]
+    #[arg(long, value_name = "DIR", default_value = OUT)]
     out: PathBuf,
 }
 

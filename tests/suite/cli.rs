@@ -1,6 +1,7 @@
-//! `lcd-cosim run`: exit codes, JSON and files.
+//! The command line: exit codes, JSON and files.
 
 use std::fs;
+use std::io::{self, PipeWriter};
 use std::path::Path;
 use std::process::{Output, Stdio};
 
@@ -115,14 +116,49 @@ fn a_full_disk_is_an_error() {
     );
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_result_that_json_cannot_hold_is_one_json_error() {
+    use std::ffi::OsStr;
+    use std::os::unix::ffi::OsStrExt;
+
+    let folder = tempfile::tempdir().unwrap();
+    let mut command = lcd_cosim();
+    command.args(["run", "examples/hello.lcd", "--json", "--out"]);
+    command.arg(folder.path().join(OsStr::from_bytes(b"not UTF-8 \xFF")));
+    let output = command.output().unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    let error = &json(&output)["error"];
+    assert!(error.as_str().unwrap().contains("as JSON"), "{error}");
+}
+
+/// A pipe whose reader has gone.
+pub fn closed_pipe() -> PipeWriter {
+    io::pipe().unwrap().1
+}
+
+#[rstest]
+#[case::check(&["check", "waves/a b.vcd", "--scope", "pca85262_38_0"])]
+#[case::import(&["import", "bus.sh"])]
+fn a_note_that_nobody_reads_stops_nothing(#[case] arguments: &[&str]) {
+    let folder = tempfile::tempdir().unwrap();
+    run(folder.path(), SCRIPT, &[]);
+    let capture = "i2ctransfer -y 1 w1@0x38 0x48\nexit\necho unreached\n";
+    fs::write(folder.path().join("bus.sh"), capture).unwrap();
+    let mut command = lcd_cosim();
+    command.current_dir(&folder).args(arguments);
+    let said = stderr(&command.output().unwrap());
+    assert!(said.starts_with("note: "), "{said}");
+    let output = command.stderr(closed_pipe()).output().unwrap();
+    assert_eq!(output.status.code(), Some(0));
+}
+
 #[test]
 fn a_closed_pipe_is_quiet() {
-    let (reader, writer) = std::io::pipe().unwrap();
-    drop(reader);
     let mut command = lcd_cosim();
     command
         .args(["run", "examples/hello.lcd", "--no-wave"])
-        .stdout(writer)
+        .stdout(closed_pipe())
         .stderr(Stdio::piped());
     let output = command.output().unwrap();
     assert_eq!(

@@ -1,11 +1,11 @@
 //! Shows a regression's progress on standard error: a bar on a terminal, plain lines elsewhere.
 
-use std::io::{self, Write};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::cli::shared::tell;
 use crate::regress::Progress;
 
 const SECONDS_BETWEEN_LINES: u64 = 10;
@@ -74,9 +74,8 @@ impl Display {
         }
     }
 
-    pub fn line(&self, text: &str) {
-        // Progress that nobody reads is no reason to stop.
-        self.bar.suspend(|| writeln!(io::stderr(), "{text}").ok());
+    fn line(&self, text: &str) {
+        self.bar.suspend(|| tell(text));
     }
 }
 
