@@ -2,27 +2,23 @@
 //! wherever it may.
 
 use std::fs;
-use std::path::Path;
 
 use rstest::rstest;
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::support::{json, lcd_cosim};
+use crate::dut::shared::{copy_of, with_cache};
+use crate::support::json;
 
 const SEG32: &str = "examples/seg32/dut.toml";
 
 fn results(arguments: &[&str]) -> Value {
     let out = TempDir::new().unwrap();
-    let mut command = lcd_cosim();
+    let mut command = with_cache();
     command
         .args(arguments)
         .args(["--json", "--out"])
         .arg(out.path());
-    command.env(
-        "LCD_COSIM_CACHE",
-        Path::new(env!("CARGO_TARGET_TMPDIR")).join("duts"),
-    );
     json(&command.output().unwrap())
 }
 
@@ -58,11 +54,7 @@ fn the_second_design_passes() {
 #[test]
 #[ignore = "run by make bugs"]
 fn the_second_design_passes_with_either_order_of_phases() {
-    let copy = TempDir::new().unwrap();
-    let example = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/seg32");
-    for entry in fs::read_dir(example).unwrap().map(Result::unwrap) {
-        fs::copy(entry.path(), copy.path().join(entry.file_name())).unwrap();
-    }
+    let copy = copy_of("examples/seg32");
     let file = copy.path().join("dut.toml");
     let text = fs::read_to_string(&file).unwrap();
     for inversion in [true, false] {

@@ -1,5 +1,7 @@
 //! A user's own RTL, through `--dut`. Tests marked `ignore` each need a C++ build of their own.
 
+pub mod shared;
+
 use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -8,7 +10,8 @@ use std::process::{Command, Output, Stdio};
 use rstest::rstest;
 use tempfile::TempDir;
 
-use crate::support::{json, lcd_cosim, stderr, stdout};
+use self::shared::{assert_exit, with_cache};
+use crate::support::{json, stderr};
 
 const CRATE: &str = env!("CARGO_MANIFEST_DIR");
 const EXAMPLE: &str = "examples/seg32/dut.toml";
@@ -105,7 +108,7 @@ impl Project {
     }
 
     fn command(&self, script: impl AsRef<Path>) -> Command {
-        let mut command = bench();
+        let mut command = with_cache();
         command.arg("run").arg(script.as_ref()).arg("--json");
         command.arg("--dut").arg(self.folder.join("dut.toml"));
         command.arg("--out").arg(self.folder.join("waves"));
@@ -115,21 +118,6 @@ impl Project {
     fn run(&self) -> Output {
         self.command(HELLO).output().unwrap()
     }
-}
-
-fn bench() -> Command {
-    let mut command = lcd_cosim();
-    command.env(
-        "LCD_COSIM_CACHE",
-        Path::new(env!("CARGO_TARGET_TMPDIR")).join("duts"),
-    );
-    command
-}
-
-#[track_caller]
-fn assert_exit(output: &Output, code: i32) {
-    let status = output.status.code();
-    assert_eq!(status, Some(code), "{}{}", stdout(output), stderr(output));
 }
 
 #[track_caller]
@@ -167,7 +155,7 @@ fn the_example_passes_datasheet_and_fails_exact(
     #[case] exit: i32,
     #[case] level: &str,
 ) {
-    let mut command = bench();
+    let mut command = with_cache();
     command.args(["run", HELLO, "--dut", EXAMPLE, "--json", "--no-wave"]);
     let output = command.args(arguments).output().unwrap();
     assert_exit(&output, exit);
@@ -332,7 +320,7 @@ fn assert_same_pins_as_built_in(project: &Project) {
         .output()
         .unwrap();
     assert_exit(&theirs, 0);
-    let mut built_in = bench();
+    let mut built_in = with_cache();
     built_in.arg("run").arg(&script).arg("--json");
     let built_in = built_in.arg("--out").arg(&project.folder).output().unwrap();
     let (theirs, built_in) = (pin_changes(&theirs), pin_changes(&built_in));
@@ -439,7 +427,7 @@ fn paths_with_spaces_and_quotes_work() {
 #[ignore = "run by make dut-tests"]
 fn code_coverage_shows_what_a_run_reached() {
     let folder = TempDir::new().unwrap();
-    let mut command = bench();
+    let mut command = with_cache();
     command.args([
         "run",
         HELLO,

@@ -12,29 +12,21 @@ use rstest::rstest;
 use serde_json::Value;
 use tempfile::tempdir;
 
-use crate::support::{json, lcd_cosim, stderr, stdout};
+use crate::cli::closed_pipe;
+use crate::dut::shared::{assert_exit, with_cache};
+use crate::support::{json, stderr, stdout};
 
 /// A command line whose arguments hold no spaces, to be run in `folder`.
 fn command(folder: &Path, arguments: &str) -> Command {
-    let mut command = lcd_cosim();
+    let mut command = with_cache();
     command.current_dir(folder).args(arguments.split(' '));
-    command.env(
-        "LCD_COSIM_CACHE",
-        Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"),
-    );
     command
 }
 
 #[track_caller]
 fn run(folder: &Path, arguments: &str, status: i32) -> Output {
     let output = command(folder, arguments).output().unwrap();
-    assert_eq!(
-        output.status.code(),
-        Some(status),
-        "{}{}",
-        stdout(&output),
-        stderr(&output)
-    );
+    assert_exit(&output, status);
     output
 }
 
@@ -152,6 +144,33 @@ fn the_list_names_the_tests_and_runs_none(#[case] arguments: &str, #[case] names
     let output = run(folder.path(), &format!("regress --list {arguments}"), 0);
     assert_eq!(stdout(&output), names);
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+}
+
+#[test]
+fn the_list_is_one_json_object_too() {
+    let folder = tempdir().unwrap();
+    let output = run(
+        folder.path(),
+        "regress --list pcf8576d/random --seeds 2 --json",
+        0,
+    );
+    let tests = ["pcf8576d/random-000000", "pcf8576d/random-000001"];
+    assert_eq!(
+        json(&output),
+        serde_json::json!({"format": 1, "tests": tests})
+    );
+}
+
+#[rstest]
+fn a_list_of_billions_ends_with_its_reader(#[values("", " --json")] format: &str) {
+    let folder = tempdir().unwrap();
+    let mut list = command(
+        folder.path(),
+        &format!("regress --list --seeds 1000000000{format}"),
+    );
+    let output = list.stdout(closed_pipe()).output().unwrap();
+    assert_exit(&output, 0);
+    assert_eq!(stderr(&output), "");
 }
 
 #[rstest]

@@ -10,7 +10,8 @@ use serde::Deserialize;
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::support::{json, lcd_cosim};
+use crate::dut::shared::{copy_of, with_cache};
+use crate::support::json;
 
 /// The most random tests that one bug may take to show.
 const SEEDS: &str = "300";
@@ -64,15 +65,7 @@ struct Copy(TempDir);
 
 impl Copy {
     fn of(part: &str) -> Self {
-        let folder = TempDir::new().unwrap();
-        for entry in fs::read_dir(root().join("rtl"))
-            .unwrap()
-            .map(Result::unwrap)
-        {
-            if entry.path().is_file() {
-                fs::copy(entry.path(), folder.path().join(entry.file_name())).unwrap();
-            }
-        }
+        let folder = copy_of("rtl");
         let dut = format!(
             "part = '{part}'\ntop = '{part}'\nsources = 'rtl.f'\n\
              sample_clock = '20 MHz'\nports.idle_o = 'idle_o'\n"
@@ -88,15 +81,13 @@ impl Copy {
     }
 
     fn command(&self, arguments: &[&str]) -> Output {
-        let mut command = lcd_cosim();
+        let mut command = with_cache();
         command
             .args(arguments)
             .args(["--json", "--level", "datasheet"]);
         command.arg("--dut").arg(self.0.path().join("dut.toml"));
         command.arg("--out").arg(self.0.path().join("out"));
-        // Builds are kept by content, so later runs share them.
-        let cache = Path::new(env!("CARGO_TARGET_TMPDIR")).join("bugs");
-        command.env("LCD_COSIM_CACHE", cache).output().unwrap()
+        command.output().unwrap()
     }
 
     fn directed(&self, bug: &Bug) -> Value {

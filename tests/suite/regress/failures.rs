@@ -1,24 +1,22 @@
 //! A design with a bug: grouping, shrinking, traces and the command that replays it.
 
 use std::fs;
-use std::path::Path;
 use std::process::Command;
 
-use tempfile::{TempDir, tempdir};
+use tempfile::TempDir;
 
 use super::{command, read, results, run, without_times};
+use crate::dut::shared::{assert_exit, copy_of};
 use crate::support::{json, stderr, stdout};
 
 const REGRESS: &str = "regress random- --dut dut.toml --seeds 12";
 
 /// The example design, with its two subaddress pins crossed.
 fn crossed_pins() -> TempDir {
-    let folder = tempdir().unwrap();
-    let example = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/seg32");
-    for file in fs::read_dir(example).unwrap().map(Result::unwrap) {
-        let text = read(file.path()).replace(r#"["A0", "A1"]"#, r#"["A1", "A0"]"#);
-        fs::write(folder.path().join(file.file_name()), text).unwrap();
-    }
+    let folder = copy_of("examples/seg32");
+    let file = folder.path().join("dut.toml");
+    let crossed = read(&file).replace(r#"["A0", "A1"]"#, r#"["A1", "A0"]"#);
+    fs::write(file, crossed).unwrap();
     folder
 }
 
@@ -28,11 +26,12 @@ fn a_failure_is_shrunk_traced_and_can_be_replayed() {
     let out = "-it's $HOME";
     let mut regress = command(folder.path(), REGRESS);
     let output = regress.arg(format!("--out={out}")).output().unwrap();
-    assert_eq!(output.status.code(), Some(1), "{}", stderr(&output));
+    assert_exit(&output, 1);
 
     let out = folder.path().join(out);
     let results = results(&out);
     let failures = results["failures"].as_array().unwrap();
+    assert!(!failures.is_empty());
     assert!(
         results["failed"].as_u64().unwrap() > failures.len() as u64,
         "nothing was grouped"

@@ -1,0 +1,35 @@
+//! What the suites that build a design share.
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Output};
+
+use tempfile::TempDir;
+
+use crate::support::{lcd_cosim, stderr, stdout};
+
+/// The binary, with one build cache for all tests and their later runs, apart from the user's.
+pub fn with_cache() -> Command {
+    let mut command = lcd_cosim();
+    let cache = Path::new(env!("CARGO_TARGET_TMPDIR")).join("duts");
+    command.env("LCD_COSIM_CACHE", cache);
+    command
+}
+
+/// The files of one of the crate's folders, without its subfolders.
+pub fn copy_of(folder: &str) -> TempDir {
+    let copy = TempDir::new().unwrap();
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder);
+    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        if entry.path().is_file() {
+            fs::copy(entry.path(), copy.path().join(entry.file_name())).unwrap();
+        }
+    }
+    copy
+}
+
+#[track_caller]
+pub fn assert_exit(output: &Output, code: i32) {
+    let status = output.status.code();
+    assert_eq!(status, Some(code), "{}{}", stdout(output), stderr(output));
+}
