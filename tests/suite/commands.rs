@@ -172,6 +172,6 @@ fn a_disabled_display_is_blank() {
     let outcome = passing(through_vcd(
         "init\nfill FF\nmode 1:4 on\nwait 2 frames\nmode 1:4 off",
     ));
-    assert!(outcome.chips[0].lit.iter().all(|row| !row.contains('1')));
+    assert_eq!(outcome.chips[0].lit, vec!["0".repeat(32); 4]);
     assert_eq!(outcome.chips[0].v_on, None);
 }

@@ -40,12 +40,7 @@ fn the_sequence_brings_the_chip_up(
 #[test]
 fn what_is_not_initialised_is_unknown() {
     let outcome = in_memory("write 0x00\nwrite 0x38 C8 00 FF");
-    assert!(
-        outcome.chips[0]
-            .lit
-            .iter()
-            .all(|row| row.chars().all(|element| element == '?'))
-    );
+    assert_eq!(outcome.chips[0].lit, vec!["?".repeat(32); 4]);
 }
 
 #[test]
