@@ -10,7 +10,7 @@ use crate::outcome::Mismatch;
 pub(super) enum Fault {
     /// The first one of the run.
     Mismatch(Box<Mismatch>),
-    /// The bench refused to go on, as after `$fatal` in the design.
+    /// The test could not be run, and so has no verdict.
     Error(String),
     Crash(String),
     Timeout(Duration),

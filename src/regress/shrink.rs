@@ -45,11 +45,13 @@ impl Shrinker<'_> {
         }
     }
 
-    /// Keeps a change if the script still fails with it.
+    /// Keeps a change if the script is still valid with it, and still fails.
     fn attempt(&mut self, change: impl FnOnce(&mut Script)) -> Option<bool> {
         let mut candidate = self.best.clone();
         change(&mut candidate);
-        let kept = candidate != self.best && (self.still_fails)(&candidate)?;
+        // A script that does not parse fails too, and might pass for a test that could not be run.
+        let is_valid = || Script::parse(&candidate.to_string()).is_ok();
+        let kept = candidate != self.best && is_valid() && (self.still_fails)(&candidate)?;
         if kept {
             self.best = candidate;
         }
@@ -261,6 +263,8 @@ fn plainer(statement: &Statement) -> Vec<Statement> {
 
 #[cfg(test)]
 mod tests {
+    use rstest::rstest;
+
     use super::*;
 
     fn shrunk(text: &str, fails: impl Fn(&Script) -> bool) -> Script {
@@ -287,7 +291,7 @@ mod tests {
              write 0x39 01 02 03 04 A5 06 07\nwrite 0x38 11\nwait 1 ms",
             |script| writes(script, 0xA5),
         );
-        assert_eq!(script.board, Board::single(crate::Part::Pca85262));
+        assert_eq!(script.board, Board::single(crate::part::Part::Pca85262));
         let write = Statement::Write {
             address: 0x38,
             bytes: vec![0xA5],
@@ -302,6 +306,15 @@ mod tests {
                 Statement::Wait(span) if clocks(span) >= Some(4 * 24)))
         });
         assert_eq!(statements(script), [Statement::Wait(Span::Frames(4))]);
+    }
+
+    #[rstest]
+    #[case::its_chip("part pca85262\nchips 0x38:1\ndrop-clock 0x38:1\n")]
+    #[case::its_clock("part pca85262\nclock external 1000 Hz\nclock stop\n")]
+    #[case::its_last_byte("part pca85262\nbyte 70\n")]
+    fn a_statement_keeps_what_it_needs_to_parse(#[case] text: &str) {
+        let script = shrunk(text, |script| !script.steps.is_empty());
+        assert_eq!(script.to_string(), text);
     }
 
     #[test]
