@@ -118,11 +118,10 @@ impl Board {
             return Err(Error::new("a board needs a chip, such as 0x38:0"));
         }
         for (index, &Chip { part, id }) in chips.iter().enumerate() {
-            let pins = part.spec().subaddress_pins;
-            if id.subaddress >> pins != 0 {
+            let (pins, last) = (part.spec().subaddress_pins, part.spec().subaddresses() - 1);
+            if id.subaddress > last {
                 return Err(Error::new(format!(
-                    "chip {id}: the {part} has {pins} subaddress pins, so its subaddress is 0 to {}",
-                    (1 << pins) - 1
+                    "chip {id}: the {part} has {pins} subaddress pins, so its subaddress is 0 to {last}"
                 )));
             }
             if chips[..index].iter().any(|other| other.id == id) {

@@ -80,6 +80,26 @@ pub(crate) struct Spec {
     pub carry_promised: bool,
 }
 
+impl Spec {
+    /// How many chips can share an address.
+    pub const fn subaddresses(&self) -> u8 {
+        1 << self.subaddress_pins
+    }
+
+    /// The most that load-data-pointer can carry, which may be past the last column.
+    pub const fn last_pointer(&self) -> u8 {
+        match self.pointer {
+            PointerFormat::Single(bits) => (1 << bits) - 1,
+            PointerFormat::Split => u8::MAX,
+        }
+    }
+
+    /// Such a part also stops its CLK while the display is disabled.
+    pub const fn has_frequency_ctrl(&self) -> bool {
+        matches!(self.prescaler, Prescaler::Programmable { .. })
+    }
+}
+
 const PCA85262: Spec = Spec {
     name: "pca85262",
     columns: 32,

@@ -26,8 +26,12 @@ pub(super) fn digest(parts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Strin
         hasher.update((part.as_ref().len() as u64).to_le_bytes());
         hasher.update(part);
     }
-    let bytes = hasher.finalize();
-    bytes[..16]
+    name_of(hasher)
+}
+
+/// The first 128 bits of a hash, in hex.
+pub(crate) fn name_of(hasher: Sha256) -> String {
+    hasher.finalize()[..16]
         .iter()
         .map(|byte| format!("{byte:02x}"))
         .collect()

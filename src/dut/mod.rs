@@ -22,6 +22,7 @@ use crate::error::{Error, Result};
 use crate::part::Part;
 use crate::portmap::Port;
 use crate::sim::{Design, Oscillator, Rest};
+pub(crate) use cache::name_of;
 use code_coverage::Collector;
 use file::{DutFile, PadFeature};
 

@@ -6,12 +6,12 @@ use embedded_hal::delay::DelayNs;
 use embedded_hal::i2c::{ErrorType, I2c, Operation};
 
 use super::{BusError, ByteBus, transaction};
-use crate::Warning;
 use crate::board::{self, Board};
 use crate::error::Result;
 use crate::model::{Advisor, Chip, Place, Strictness, Warnings};
 use crate::part::{CLOCKS_PER_FRAME, Part};
 use crate::time::{Nanos, SECOND};
+use crate::warning::Warning;
 
 /// Nine clocks at 400 kHz.
 const BYTE_TIME: Nanos = 22_500;

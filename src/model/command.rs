@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::part::{CLOCKS_PER_FRAME, Framing, Part, PointerFormat, Prescaler};
+use crate::part::{CLOCKS_PER_FRAME, Framing, Part, PointerFormat};
 
 /// How many backplanes are driven, and so how a data byte is laid into RAM.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -129,7 +129,6 @@ impl Command {
             Framing::ContinuationBit => 0x60,
             Framing::ControlByte => 0x50,
         };
-        let programmable = matches!(spec.prescaler, Prescaler::Programmable { .. });
         match (spec.pointer, code) {
             (PointerFormat::Single(bits), _) if pointer_page && code >> bits == 0 => {
                 Self::LoadPointer(code)
@@ -147,10 +146,8 @@ impl Command {
                     _ => DriveMode::Mux4,
                 },
             }),
-            (_, 0x60..0x68) if (code & 7) >> spec.subaddress_pins == 0 => {
-                Self::DeviceSelect(code & 7)
-            }
-            (_, 0x68..0x70) if programmable => Self::FrequencyCtrl(code & 7),
+            (_, 0x60..0x68) if code & 7 < spec.subaddresses() => Self::DeviceSelect(code & 7),
+            (_, 0x68..0x70) if spec.has_frequency_ctrl() => Self::FrequencyCtrl(code & 7),
             (_, 0x70..0x78) => Self::BlinkSelect(Blink {
                 alternate: bit(2),
                 rate: code & 3,

@@ -74,7 +74,7 @@ impl Cursor {
         let last = if spec.carry_promised {
             7
         } else {
-            (1 << spec.subaddress_pins) - 1
+            spec.subaddresses() - 1
         };
         self.counter = if datasheet && self.counter >> last != 0 {
             ANY

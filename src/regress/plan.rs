@@ -9,7 +9,7 @@ use super::Wiring;
 use super::generator::{Ground, generate};
 use super::results::{Plan, Shard, Test, TestId};
 use crate::bench::Options;
-use crate::dut::Dut;
+use crate::dut::{Dut, name_of};
 use crate::error::{Error, Result};
 use crate::outcome::Level;
 use crate::part::Part;
@@ -142,9 +142,5 @@ pub(crate) fn fingerprint(dut: Option<&Dut>) -> String {
         .for_each(|scenario| hasher.update(scenario.text));
     let ground = Ground::new(Part::default(), Level::Exact, Wiring::BUILT_IN);
     (0..16).for_each(|index| hasher.update(generate(ground, 0, index).to_string()));
-    let digest = hasher.finalize();
-    digest[..16]
-        .iter()
-        .map(|byte| format!("{byte:02x}"))
-        .collect()
+    name_of(hasher)
 }

@@ -4,6 +4,11 @@ use crate::board::Board;
 use crate::part::{BASE_ADDRESS, Framing, Part, PointerFormat};
 use crate::wiring;
 
+/// In a control byte: one byte follows, and then another control byte.
+pub(crate) const CO: u8 = 0x80;
+/// In a control byte: what follows is display data.
+pub(crate) const RS: u8 = 0x40;
+
 /// How many backplanes are driven, and so how a data byte is laid into RAM.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum DriveMode {
@@ -93,8 +98,8 @@ pub(crate) fn frame(part: Part, opcodes: &[u8], data: &[u8]) -> Vec<u8> {
             bytes.extend(opcodes);
         }
         Framing::ControlByte => {
-            bytes.extend(opcodes.iter().flat_map(|&opcode| [0x80, opcode]));
-            bytes.push(0x40);
+            bytes.extend(opcodes.iter().flat_map(|&opcode| [CO, opcode]));
+            bytes.push(RS);
         }
     }
     bytes.extend(data);
@@ -148,14 +153,14 @@ pub(crate) fn initialisation(board: &Board) -> Vec<(u8, Vec<u8>)> {
 pub(crate) fn frequency_in(mut bytes: &[u8]) -> Option<u8> {
     let mut select = None;
     while let [control, rest @ ..] = bytes {
-        let count = if control & 0x80 == 0 {
+        let count = if control & CO == 0 {
             rest.len()
         } else {
             rest.len().min(1)
         };
         let payload;
         (payload, bytes) = rest.split_at(count);
-        if control & 0x40 == 0 {
+        if control & RS == 0 {
             let found = payload.iter().rfind(|&&opcode| opcode & 0xF8 == 0xE8);
             select = found.map(|opcode| opcode & 7).or(select);
         }

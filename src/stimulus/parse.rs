@@ -85,7 +85,7 @@ fn read_setup(text: &str) -> Result<Setup> {
         match Setup::claims(keyword, words.peek()) {
             true if running => return Err(too_late(keyword)),
             true => setup.read(keyword, words, line)?,
-            false if keyword == "clock" || keywords().any(|known| known == keyword) => {
+            false if keywords().any(|known| known == keyword) => {
                 running |= !matches!(keyword, "bus" | "timing");
             }
             false => return Err(unknown(keyword)),

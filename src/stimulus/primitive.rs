@@ -7,7 +7,7 @@ use super::statement::{
     BusLine, BusTime, Edge, Expectation, Landmark, Span, SpikeTrain, Statement,
 };
 use super::words::{Words, duration, expected, scaled};
-use crate::board::{Board, ChipId, ClockSource};
+use crate::board::{Board, Chip, ClockSource};
 use crate::error::{Error, Result};
 use crate::part::CLOCKS_PER_FRAME;
 use crate::time::{Nanos, Readable, SECOND};
@@ -117,7 +117,7 @@ pub(super) fn read(keyword: &str, words: &mut Words, board: &Board) -> Result<Op
                 after: delay(words)?,
             }
         }
-        "drop-clock" => Statement::DropClock(chip(words, board)?),
+        "drop-clock" => Statement::DropClock(chip(words, board)?.id),
         "clock" if board.clock == ClockSource::Internal => {
             return Err(Error::new(
                 "only an external clock can be stopped; add `clock external` and a frequency",
@@ -206,10 +206,10 @@ fn edge(word: &str) -> Result<Edge> {
     edge.ok_or_else(|| expected(EDGE, Some(word)))
 }
 
-fn chip(words: &mut Words, board: &Board) -> Result<ChipId> {
+fn chip(words: &mut Words, board: &Board) -> Result<Chip> {
     let id = words.word("a chip such as 0x38:0")?.parse()?;
     match board.index_of(id) {
-        Some(_) => Ok(id),
+        Some(index) => Ok(board.chips[index]),
         None => Err(Error::new(format!(
             "chip {id} is not on the board; add it to `chips`"
         ))),
@@ -221,13 +221,10 @@ fn acks(words: &mut Words) -> Result<Vec<Option<bool>>> {
 }
 
 fn lit(words: &mut Words, board: &Board) -> Result<Expectation> {
-    let id = chip(words, board)?;
-    let part = board
-        .index_of(id)
-        .map_or(board.part(), |index| board.chips[index].part);
+    let Chip { id, part } = chip(words, board)?;
     let backplane = words.one_of(&[("bp0", 0), ("bp1", 1), ("bp2", 2), ("bp3", 3)])?;
     let backplane_of = if words.accept("of") {
-        chip(words, board)?
+        chip(words, board)?.id
     } else {
         id
     };

@@ -5,7 +5,7 @@ use super::statement::{Statement, Step};
 use super::words::{Words, expected, quoted};
 use crate::board::Board;
 use crate::error::{Error, Result};
-use crate::part::{Framing, Part, PointerFormat, Prescaler};
+use crate::part::{Framing, Part, PointerFormat};
 use crate::wiring;
 
 const MODES: [(&str, DriveMode); 4] = [
@@ -186,15 +186,9 @@ fn read_command(keyword: &str, words: &mut Words, part: Part) -> Result<Command>
             half_bias: words.accept("bias") && words.one_of(&[("1/2", true), ("1/3", false)])?,
             enable: words.peek().is_none() || words.one_of(&[("on", true), ("off", false)])?,
         },
-        "pointer" => {
-            let last = match spec.pointer {
-                PointerFormat::Single(bits) => (1 << bits) - 1,
-                PointerFormat::Split => 255,
-            };
-            Command::LoadPointer(column(words, part, last)? as u8)
-        }
+        "pointer" => Command::LoadPointer(column(words, part, spec.last_pointer().into())? as u8),
         "select" => {
-            let last = (1 << spec.subaddress_pins) - 1;
+            let last = u64::from(spec.subaddresses() - 1);
             Command::DeviceSelect(words.number("a subaddress", 0..=last)? as u8)
         }
         "bank" => Command::BankSelect {
@@ -205,7 +199,7 @@ fn read_command(keyword: &str, words: &mut Words, part: Part) -> Result<Command>
             rate: words.one_of(&[("off", 0), ("0", 0), ("1", 1), ("2", 2), ("3", 3)])?,
             alternate: words.accept("alternate"),
         },
-        _ if matches!(spec.prescaler, Prescaler::Programmable { .. }) => {
+        _ if spec.has_frequency_ctrl() => {
             Command::FrequencyCtrl(words.number("a value of F", 0..=7)? as u8)
         }
         _ => {

@@ -4,9 +4,10 @@ use std::fmt;
 
 use super::FRAME;
 use super::target::{Columns, first_column};
+use crate::check::{SETTLE, SYNC_LOW_TIME};
 use crate::model::Section;
 use crate::outcome::Mismatch;
-use crate::part::Part;
+use crate::part::{CLOCKS_PER_FRAME, Part};
 use crate::time::{Nanos, Readable};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -174,7 +175,7 @@ impl Fault {
                     Section::Clock,
                     &"BP0",
                     &subject,
-                    &"24 clocks",
+                    &clocks(Some(CLOCKS_PER_FRAME), ""),
                     &actual,
                 )
             }
@@ -220,7 +221,7 @@ impl Fault {
                     Section::Timing,
                     &output,
                     &subject,
-                    &"at most 30 us",
+                    &format!("at most {}", Readable(SETTLE)),
                     &actual,
                 )
             }
@@ -257,7 +258,7 @@ impl Fault {
                     Section::Timing,
                     &"SYNC",
                     &subject,
-                    &"at least 1 us",
+                    &format!("at least {}", Readable(SYNC_LOW_TIME)),
                     &actual,
                 )
             }

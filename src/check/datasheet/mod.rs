@@ -22,8 +22,8 @@ use super::receiver::{members, set_of};
 use crate::board::{Board, ClockSource};
 use crate::bus::{Event, Kind};
 use crate::model::{Command, Picture};
-use crate::part::{CLOCKS_PER_FRAME, Prescaler};
-use crate::pins::{ChipSet, Lines, Pins};
+use crate::part::CLOCKS_PER_FRAME;
+use crate::pins::{ChipSet, Lines, Pins, every_chip};
 use crate::time::{Nanos, SECOND};
 
 /// A count of CLK edges, rising and falling, and so of samples.
@@ -204,15 +204,12 @@ impl Outputs {
     }
 
     fn all(&self) -> ChipSet {
-        ChipSet::MAX >> (ChipSet::BITS as usize - self.watches.len())
+        every_chip(self.watches.len())
     }
 
     fn restart(&mut self, time: Nanos, chip: usize) {
         self.watches[chip].restart(if self.awake { self.tick + GRACE } else { NEVER });
-        let gated = matches!(
-            self.board.part().spec().prescaler,
-            Prescaler::Programmable { .. }
-        );
+        let gated = self.board.part().spec().has_frequency_ctrl();
         if chip == 0 && gated && self.board.clock == ClockSource::Internal {
             let registers = self.watches[0].picture().registers;
             let nominal = SECOND as f64 / self.board.clock_hz(registers.frequency);

@@ -1,7 +1,7 @@
 //! A list of warnings in which repeats are counted.
 
-use crate::Warning;
 use crate::time::Nanos;
+use crate::warning::Warning;
 
 /// When something happened, and on which line of the script.
 #[derive(Debug, Clone, Copy, Default)]

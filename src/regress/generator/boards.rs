@@ -26,7 +26,7 @@ pub(super) fn board(dice: &mut Dice, ground: Ground, theme: Theme, turn: usize) 
         .iter()
         .map(|&subaddress| chip(part, address, subaddress))
         .collect();
-    let full = subaddresses.len() == 1 << part.spec().subaddress_pins;
+    let full = subaddresses.len() == usize::from(part.spec().subaddresses());
     if theme == Theme::Cascade && full && dice.percent(30) {
         chips.extend(subaddresses.iter().map(|&sub| chip(part, address ^ 1, sub)));
     } else if dice.percent(theme.percent_with_both_addresses()) {
@@ -35,7 +35,7 @@ pub(super) fn board(dice: &mut Dice, ground: Ground, theme: Theme, turn: usize) 
         } else {
             part
         };
-        let subaddress = dice.range(0..1 << other.spec().subaddress_pins);
+        let subaddress = dice.range(0..other.spec().subaddresses());
         chips.push(chip(other, address ^ 1, subaddress));
     }
     // Relatives at one address take the same bytes, but their pointers overflow apart.
@@ -45,7 +45,7 @@ pub(super) fn board(dice: &mut Dice, ground: Ground, theme: Theme, turn: usize) 
         if [part, relative]
             .iter()
             .all(|p| p.spec().framing == Framing::ContinuationBit)
-            && chips[1].id.subaddress >> relative.spec().subaddress_pins == 0
+            && chips[1].id.subaddress < relative.spec().subaddresses()
         {
             chips[1].part = relative;
         }
@@ -66,7 +66,7 @@ pub(super) fn board(dice: &mut Dice, ground: Ground, theme: Theme, turn: usize) 
 
 /// The subaddresses at the first chip's address, in any order, as any chip may drive CLK.
 fn subaddresses(dice: &mut Dice, part: Part, theme: Theme, turn: usize) -> Vec<u8> {
-    let places = 1u8 << part.spec().subaddress_pins;
+    let places = part.spec().subaddresses();
     let count = match theme {
         Theme::Boundary | Theme::Sync => 2,
         Theme::Cascade => dice.weighted(&[(5, 2), (3, 3), (1, places)]),

@@ -3,7 +3,7 @@
 //! It serves to aim the traffic and to keep it on defined ground. No check rests on it.
 
 use crate::board::Board;
-use crate::part::{Part, Prescaler};
+use crate::part::Part;
 use crate::stimulus::command::{Command, DriveMode};
 
 /// Where the next data byte goes.
@@ -57,7 +57,7 @@ impl Cluster {
     }
 
     pub fn has_frequency_ctrl(&self) -> bool {
-        matches!(self.part.spec().prescaler, Prescaler::Programmable { .. })
+        self.part.spec().has_frequency_ctrl()
     }
 
     pub fn apply(&mut self, command: Command) {

@@ -154,7 +154,7 @@ impl Generator {
         Place {
             subaddress: match self.dice.percent(85) {
                 true => self.dice.pick(subaddresses),
-                false => self.dice.range(0..1 << part.spec().subaddress_pins),
+                false => self.dice.range(0..part.spec().subaddresses()),
             },
             column: self.dice.range(0..part.columns()),
         }

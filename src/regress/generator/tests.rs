@@ -1,11 +1,15 @@
+//! What holds for every random test.
+
 use std::collections::BTreeSet;
 use std::path::Path;
 
 use rstest::rstest;
+use sha2::{Digest, Sha256};
 
 use super::*;
 use crate::bench::{self, Options};
 use crate::board::ClockSource;
+use crate::dut::name_of;
 use crate::stimulus::parse::{Overrides, parse};
 
 fn scripts(part: Part, level: Level, wiring: Wiring) -> impl Iterator<Item = Script> {
@@ -90,6 +94,18 @@ fn a_test_is_the_same_on_every_machine() {
                 write 0x39 80 60 3E 04 15 86 7A 20 2E 52 26 2D BD B5 B1 D4 C7 6D\n";
     let tail = "wait 110 clocks\nwrite 0x39 48\nwait 1 frames\n";
     assert!(text.starts_with(head) && text.ends_with(tail), "{text}");
+}
+
+/// The same for every part, theme and episode.
+#[rstest]
+#[case::exact(Level::Exact, "fb0d183e66843fd75b8700f86698246b")]
+#[case::datasheet(Level::Datasheet, "2f5a7353954f818e111ec36795af3073")]
+fn a_seed_gives_the_same_tests_in_every_release(#[case] level: Level, #[case] digest: &str) {
+    let mut hasher = Sha256::new();
+    for &part in Part::ALL {
+        scripts(part, level, Wiring::BUILT_IN).for_each(|script| hasher.update(script.to_string()));
+    }
+    assert_eq!(name_of(hasher), digest);
 }
 
 #[rstest]

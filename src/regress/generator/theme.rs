@@ -6,7 +6,7 @@
 
 use super::Generator;
 use super::cluster::Place;
-use super::upsets::Cut;
+use super::upsets::{Cut, KINDS_FOR_NOBODY};
 use crate::part::CLOCKS_PER_FRAME;
 use crate::stimulus::command::{Command, DriveMode};
 use crate::stimulus::statement::{Landmark, Span, Statement};
@@ -186,14 +186,14 @@ impl Generator {
             this.write_anywhere();
             this.write_near_the_end();
         });
-        let places = 1 << self.cluster().part.spec().subaddress_pins;
+        let places = usize::from(self.cluster().part.spec().subaddresses());
         let place = Place {
             subaddress: (turn % places) as u8,
             column: 0,
         };
         let data = self.any_data(2);
         self.write_at(place, &[], data);
-        self.traffic_for_nobody(turn / 2 % 5);
+        self.traffic_for_nobody(turn / 2 % KINDS_FOR_NOBODY);
         self.look();
     }
 

@@ -4,10 +4,13 @@ use super::Generator;
 use super::cluster::Place;
 use super::episodes::STEADY;
 use crate::board::ClockSource;
-use crate::part::{BASE_ADDRESS, Framing, PointerFormat};
+use crate::part::{BASE_ADDRESS, Framing};
 use crate::stimulus::command::{self, Command};
 use crate::stimulus::statement::{Landmark, Span, Statement};
 use crate::time::{MICROSECOND, Nanos};
+
+/// Of [`Generator::traffic_for_nobody`].
+pub(super) const KINDS_FOR_NOBODY: usize = 5;
 
 /// The kind of byte in which a transfer is cut short.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -108,11 +111,11 @@ impl Generator {
     }
 
     pub(super) fn other_traffic(&mut self) {
-        let kind = self.dice.range(0..5);
+        let kind = self.dice.range(0..KINDS_FOR_NOBODY);
         self.traffic_for_nobody(kind);
     }
 
-    /// One of five kinds of transfer that no chip may answer or act on.
+    /// One kind of transfer that no chip may answer or act on.
     pub(super) fn traffic_for_nobody(&mut self, kind: usize) {
         let ours = self.cluster().address;
         let mut bytes = self.lookalike();
@@ -220,10 +223,7 @@ impl Generator {
 
     pub(super) fn point_past_the_end(&mut self) {
         let part = self.cluster().part;
-        let last = match part.spec().pointer {
-            PointerFormat::Single(bits) => (1 << bits) - 1,
-            PointerFormat::Split => 255,
-        };
+        let last = u64::from(part.spec().last_pointer());
         let place = Place {
             column: self.dice.cornered(last.min(part.columns() as u64)..=last) as usize,
             ..self.any_place()

@@ -1,27 +1,20 @@
 //! How a transfer gets onto the bus: its framing, its timing and the noise on it.
 
 use super::Generator;
+use crate::bus::{LONGEST_LEAD, Parameter};
 use crate::part::Framing;
-use crate::stimulus::command::{self, Command};
+use crate::stimulus::command::{self, CO, Command, RS};
 use crate::stimulus::statement::{BusLine, BusTime, Span, SpikeTrain, Statement};
 use crate::time::{MICROSECOND, Nanos};
 
 // PCA85262 table 20.
-const MIN_PERIOD: Nanos = 2500;
-const MIN_LOW: Nanos = 1300;
-const MIN_HIGH: Nanos = 600;
-const MIN_SETUP: Nanos = 100;
-const MIN_CONDITION: Nanos = 600;
-const MIN_FREE: Nanos = 1300;
-const MAX_FALL: Nanos = 300;
+const MIN_PERIOD: Nanos = Parameter::Period.minimum();
+const MIN_SETUP: Nanos = Parameter::DataSetup.minimum();
 const MAX_SPIKE: Nanos = 50;
 
 const SPIKE_GAP: Nanos = 500;
 /// A spike that touches an edge moves it. At this speed every time of table 20 has room for that.
 const FASTEST_KHZ_WITH_SPIKES: u32 = 340;
-
-const CO: u8 = 0x80;
-const RS: u8 = 0x40;
 
 impl Generator {
     /// Sends commands and then data to the current cluster.
@@ -162,7 +155,8 @@ impl Generator {
             return self.set_bus(hz);
         }
         self.set_bus(400_000);
-        let low = self.dice.cornered(MIN_LOW..=MIN_PERIOD - MIN_HIGH);
+        let longest = MIN_PERIOD - Parameter::High.minimum();
+        let low = self.dice.cornered(Parameter::Low.minimum()..=longest);
         // A period that is no multiple of the sample clock's walks through its phases.
         let high = MIN_PERIOD - low + self.dice.pick(&[0, 0, 7, 13]);
         let (setup, lead) = (BusTime::Setup, BusTime::Lead);
@@ -171,17 +165,17 @@ impl Generator {
             (BusTime::Hold, self.dice.range(1..=900)),
             (setup, MIN_SETUP),
             (setup, self.dice.range(MIN_SETUP..=4 * MIN_SETUP)),
-            (lead, MAX_FALL),
-            (lead, self.dice.range(1..=MAX_FALL)),
+            (lead, LONGEST_LEAD),
+            (lead, self.dice.range(1..=LONGEST_LEAD)),
         ];
         let data = self.dice.pick(&data);
         let mut times = vec![(BusTime::Low, low), (BusTime::High, high), data];
         if self.dice.flip() {
             times.extend([
-                (BusTime::StartHold, MIN_CONDITION),
-                (BusTime::StartSetup, MIN_CONDITION),
-                (BusTime::StopSetup, MIN_CONDITION),
-                (BusTime::Free, MIN_FREE),
+                (BusTime::StartHold, Parameter::StartHold.minimum()),
+                (BusTime::StartSetup, Parameter::StartSetup.minimum()),
+                (BusTime::StopSetup, Parameter::StopSetup.minimum()),
+                (BusTime::Free, Parameter::Free.minimum()),
             ]);
         }
         for (time, nanos) in times {
