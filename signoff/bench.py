@@ -12,9 +12,10 @@ from .tools import ToolError, attempt, report
 
 LCD_COSIM = os.environ.get("LCD_COSIM", "target/release/lcd-cosim")
 
+SAMPLE_CLOCK = "20 MHz"
 # The keys of a DUT file for one of our tops, whose ports need no map.
 OUR_TOP: Mapping[str, object] = {
-    "sample_clock": "20 MHz",
+    "sample_clock": SAMPLE_CLOCK,
     "ports": {"idle_o": "idle_o"},
 }
 OUR_RTL: Mapping[str, object] = {**OUR_TOP, "sources": ["rtl/rtl.f"]}
@@ -56,18 +57,18 @@ class Regression:
         return report(self.passed, "\n       ".join(lines))
 
 
-def regress(dut: Path, *arguments: str | Path) -> Regression:
-    """At level exact. The reports go into a folder named as the DUT file."""
-    options = [
-        "--level",
-        "exact",
-        "--json",
-        "--timeout",
-        "30m",
-        "--out",
-        str(dut.with_suffix("")),
-    ]
-    done = attempt(LCD_COSIM, "regress", "--dut", dut, *options, *arguments)
+def _printed(dut: Path, *arguments: str | Path) -> Any:
+    done = attempt(LCD_COSIM, "regress", "--dut", dut, "--level", "exact", "--json", *arguments)
     if done.returncode not in (0, 1):
         raise ToolError(f"the regression of {dut} did not run:\n{done.stderr}")
-    return Regression(json.loads(done.stdout))
+    return json.loads(done.stdout)
+
+
+def regress(dut: Path, *arguments: str | Path) -> Regression:
+    """At level exact. The reports go into a folder named as the DUT file."""
+    return Regression(_printed(dut, "--timeout", "30m", "--out", dut.with_suffix(""), *arguments))
+
+
+def names(dut: Path, *arguments: str) -> list[str]:
+    """The tests that `regress` would run."""
+    return list(_printed(dut, "--list", *arguments)["tests"])

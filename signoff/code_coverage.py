@@ -65,10 +65,8 @@ def main() -> bool:
     counts: Counter[Point] = Counter()
     verdicts, lcov = [], ""
     for part in PARTS.values():
-        dut, reports = (
-            dut_file(folder / f"{part.name}.toml", part, OUR_RTL),
-            folder / part.name,
-        )
+        dut = dut_file(folder / f"{part.name}.toml", part, OUR_RTL)
+        reports = folder / part.name
         regression = regress(dut, "--seeds", str(SEEDS), "--trust-rest", "--code-coverage", reports)
         verdicts.append(regression.report(part.name))
         counts.update(read_counts(reports / "coverage.dat"))

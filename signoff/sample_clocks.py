@@ -46,9 +46,9 @@ def refuses_less(part: Part) -> bool:
     too_slow = elaborations(part, LOWEST_HZ - 1)
     for tool, command in elaborations(part, LOWEST_HZ).items():
         refusal = attempt(*too_slow[tool])
-        refused = refusal.returncode != 0 and MESSAGE in refusal.stdout + refusal.stderr.replace(
-            "_", " "
-        )
+        # Icarus prints the message with underscores.
+        said = refusal.stdout + refusal.stderr.replace("_", " ")
+        refused = refusal.returncode != 0 and MESSAGE in said
         passed = refused and attempt(*command).returncode == 0
         verdicts.append(report(passed, f"{part.name}: {tool} takes 12 MHz and refuses 1 Hz less"))
     return all(verdicts)

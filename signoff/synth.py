@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from .bench import OUR_TOP, dut_file, regress
+from .bench import OUR_TOP, SAMPLE_CLOCK, dut_file, regress
 from .parts import Part
 from .tools import RTL, empty_folder, exit_with, parser, report, run, words, yosys
 
@@ -97,7 +97,7 @@ def simulate_top(part: Part, folder: Path) -> bool:
         "top": "lcd_fpga",
         "sources": ["rtl/rtl.f", *map(str, FPGA)],
         "parameters": {"Part": part.name},
-        "sample_clock": "20 MHz",
+        "sample_clock": SAMPLE_CLOCK,
         "ports": {"sda": "sda_io", "sync": "sync_nio", "lcd_clk": "lcd_clk_io"},
     }
     dut = dut_file(folder / "top.toml", part, keys)

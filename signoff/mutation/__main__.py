@@ -15,10 +15,10 @@ from .simulation import Simulation, Tests
 
 BAR_PERCENT = 99
 # Most mutants die at once, so each meets a few tests before it meets the whole regression.
-FIRST = Tests("the first random tests", ("random", "--seeds", "6"))
+FIRST = Tests("the first random tests", ("random",), 6)
 # At exactly 20 MHz the bench never samples a 50 ns spike twice, though a real clock may.
-SPIKES = Tests("the spike scenarios on a fast clock", ("bus-spikes", "--seeds", "0"), "21 MHz")
-MORE = Tests("blinking and more random tests", ("blink-", "random", "--seeds", "40"))
+SPIKES = Tests("the spike scenarios on a fast clock", ("bus-spikes",), 0, "21 MHz")
+MORE = Tests("blinking and more random tests", ("blink-", "random"), 40)
 WHOLE = Tests("the whole regression")
 
 
@@ -47,26 +47,30 @@ def try_to_kill(simulation: Simulation, mutant: Mutant, tests: Tests) -> Verdict
     return Verdict(mutant, Fate.SURVIVED)
 
 
-def judge(simulation: Simulation, miter: Miter, mutant: Mutant) -> Verdict:
+def judge(simulation: Simulation, miter: Miter, shares: list[Tests], mutant: Mutant) -> Verdict:
     """Tests and proofs take turns, the cheapest first."""
+    first, spikes, more, rest = shares
     steps: list[Tests | Callable[[], bool]] = [
-        FIRST,
+        first,
         partial(miter.proves_locally, mutant, BRIEF),
-        SPIKES,
-        MORE,
+        spikes,
+        more,
         partial(miter.proves, mutant, QUICK),
-        WHOLE,
+        rest,
         partial(miter.proves_locally, mutant, THOROUGH),
         partial(miter.proves, mutant, THOROUGH),
     ]
+    survival = Verdict(mutant, Fate.SURVIVED)
     for step in steps:
         if isinstance(step, Tests):
             verdict = try_to_kill(simulation, mutant, step)
             if verdict.fate is Fate.KILLED:
                 return verdict
+            # A hang or a crash in any step is worth naming.
+            survival = survival if survival.why else verdict
         elif step():
             return Verdict(mutant, Fate.EQUIVALENT)
-    return verdict
+    return survival
 
 
 def judge_part(part: Part, count: int, seed: int) -> list[Verdict]:
@@ -76,9 +80,10 @@ def judge_part(part: Part, count: int, seed: int) -> list[Verdict]:
     for tests in (SPIKES, WHOLE):
         if not simulation.regress(0, tests).report(f"{part.name} unmutated, {tests.name}"):
             raise ToolError("the regression fails without a mutant, so no kill would count")
+    shares = list(simulation.without_repeats([FIRST, SPIKES, MORE, WHOLE]))
     verdicts = []
     with (folder / "verdicts.txt").open("w") as log:
-        for verdict in in_parallel(partial(judge, simulation, miter), mutants):
+        for verdict in in_parallel(partial(judge, simulation, miter, shares), mutants):
             print(verdict, file=log, flush=True)
             verdicts.append(verdict)
     print(f"     {part.name}: {tally(verdicts)}; see {log.name}")

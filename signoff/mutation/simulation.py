@@ -1,10 +1,11 @@
 """Runs the regression on one mutant. All the mutants of a part share one Verilator build."""
 
 import shutil
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..bench import OUR_TOP, Regression, dut_file, regress
+from ..bench import OUR_TOP, SAMPLE_CLOCK, Regression, dut_file, names, regress
 from ..netlist import Bits, Netlist
 from ..parts import Part
 from ..tools import yosys
@@ -18,8 +19,12 @@ class Tests:
     """A share of the regression."""
 
     name: str
-    arguments: tuple[str, ...] = ()
-    sample_clock: str = "20 MHz"
+    filters: tuple[str, ...] = ()
+    seeds: int | None = None
+    sample_clock: str = SAMPLE_CLOCK
+
+    def arguments(self) -> list[str]:
+        return [*self.filters, *([] if self.seeds is None else ["--seeds", str(self.seeds)])]
 
 
 def _gate_clock(netlist: Netlist) -> None:
@@ -55,7 +60,23 @@ class Simulation:
         )
         shutil.copy(TOP, self.folder)
 
+    def without_repeats(self, shares: Iterable[Tests]) -> Iterator[Tests]:
+        """Each share, less the tests that one before it has at the same sample clock."""
+        seen: set[tuple[str, str]] = set()
+        for tests in shares:
+            listed = names(self._dut(0, tests), *tests.arguments())
+            new = tuple(name for name in listed if (tests.sample_clock, name) not in seen)
+            seen.update((tests.sample_clock, name) for name in new)
+            yield replace(tests, filters=new)
+
     def regress(self, number: int, tests: Tests, *arguments: str) -> Regression:
+        dut = self._dut(number, tests)
+        options = ["--fail-fast", "--no-shrink", "--trust-rest", *arguments]
+        regression = regress(dut, *tests.arguments(), *options)
+        shutil.rmtree(dut.with_suffix(""))
+        return regression
+
+    def _dut(self, number: int, tests: Tests) -> Path:
         keys = {
             **OUR_TOP,
             "top": TOP.stem,
@@ -64,8 +85,4 @@ class Simulation:
             "defines": self.part.macros(),
             "plusargs": [f"+mutant={number}"],
         }
-        dut = dut_file(self.folder / f"{number}.toml", self.part, keys)
-        options = ["--fail-fast", "--no-shrink", "--trust-rest", *arguments]
-        regression = regress(dut, *tests.arguments, *options)
-        shutil.rmtree(dut.with_suffix(""))
-        return regression
+        return dut_file(self.folder / f"{number}.toml", self.part, keys)
