@@ -5,10 +5,10 @@ PYTHON_LINTERS := $(TOOLS)/python-linters
 
 lint: lint-python
 
-lint-python: $(PYTHON_LINTERS) $(TOOLS)/cocotb ## ruff and mypy on the Python of benchmarks and sign-off
+lint-python: $(PYTHON_LINTERS) $(COCOTB) ## ruff and mypy on the Python of benchmarks and sign-off
 	$(PYTHON_LINTERS)/bin/ruff check --no-cache $(PYTHON_FILES)
 	$(PYTHON_LINTERS)/bin/ruff format --no-cache --check $(PYTHON_FILES)
-	PYTHONPATH=$(PYTHON_LINTERS):$(TOOLS)/cocotb python3 -m mypy --strict --cache-dir $(BUILD)/mypy $(PYTHON_FILES)
+	PYTHONPATH=$(PYTHON_LINTERS):$(COCOTB) python3 -m mypy --strict --cache-dir $(BUILD)/mypy $(PYTHON_FILES)
 
 $(PYTHON_LINTERS):
 	scripts/wheel $@ ruff==0.17.8 mypy==2.5.0

@@ -6,7 +6,6 @@ VERIBLE_VERSION := 0.0.4071.0
 VERIBLE := $(TOOLS)/verible-$(VERIBLE_VERSION)
 FPGA_RTL := $(wildcard rtl/fpga/*.sv)
 MUTANTS ?= 1000
-SEED ?= 1
 
 # As in $(SIGNOFF).formal
 SIGNOFF := LCD_COSIM='$(LCD_COSIM)' VERILATOR='$(VERILATOR)' python3 -m signoff

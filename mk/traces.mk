@@ -1,10 +1,10 @@
 .PHONY: icarus captures
 
-icarus: ## Simulate every part in Icarus Verilog, and check the VCD and FST that it writes
+icarus: verilator ## Simulate every part in Icarus Verilog, and check the VCD and FST that it writes
 	scripts/need iverilog:iverilog vvp:iverilog
-	$(CARGO) test --test suite -- --ignored foreign_traces::icarus::
+	$(CARGO) test --locked --test suite -- --ignored foreign_traces::icarus::
 
-captures: ## Test the readers on public captures in the folder CAPTURES
+captures: verilator ## Test the readers on public captures in the folder CAPTURES
 	$(if $(CAPTURES),,$(error name the folder: make captures CAPTURES=DIR))
 	scripts/need sigrok-cli:sigrok-cli
-	LCD_COSIM_CAPTURES="$(CAPTURES)" $(CARGO) test --test suite -- --ignored captures::public::
+	LCD_COSIM_CAPTURES="$(CAPTURES)" $(CARGO) test --locked --test suite -- --ignored captures::public::

@@ -6,4 +6,4 @@ waves: build ## Open the newest trace in GTKWave, or the one named by RUN=
 
 viewers: verilator ## Open traces in GTKWave and sigrok, and the report in Chromium
 	scripts/need gtkwave:gtkwave xvfb-run:xvfb xauth:xauth sigrok-cli:sigrok-cli chromium:chromium xmllint:libxml2-utils
-	$(CARGO) test --test suite viewers:: -- --ignored
+	$(CARGO) test --locked --test suite viewers:: -- --ignored
