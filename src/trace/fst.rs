@@ -9,9 +9,11 @@ use fst_reader::{
     ReadSignalsError,
 };
 
-use super::steps::{Steps, Timescale};
-use super::{Ending, Signal, Trace, Variable, contain};
+use super::contain;
+use super::header::{Header, Signal, Variable};
+use super::steps::{Ending, Steps, Timescale};
 use crate::error::{Error, Result};
+use crate::portmap::selection;
 
 /// The kind and the length of the block that begins every FST.
 const HEADER_BLOCK: [u8; 9] = [0, 0, 0, 0, 0, 0, 0, 1, 0x49];
@@ -30,7 +32,7 @@ pub(super) fn begins(head: &[u8]) -> bool {
     head.starts_with(&HEADER_BLOCK) || head.starts_with(&[WRAPPER_BLOCK, 0, 0])
 }
 
-pub(super) fn open(path: &Path) -> Result<Trace> {
+pub(super) fn open(path: &Path) -> Result<(Header, Body)> {
     let failed = |error| Error::io("read", path, &error);
     let mut file = BufReader::new(File::open(path).map_err(failed)?);
     let unfinished = !has_names(&mut file).map_err(failed)?;
@@ -69,17 +71,17 @@ pub(super) fn open(path: &Path) -> Result<Trace> {
             let id = handle.get_index();
             let (name, range) = split_range(&name, width);
             let signal = Signal { id, width };
-            variables.push(Variable::new(scopes.join("."), name, range, signal));
+            variables.push(Variable {
+                scope: scopes.join("."),
+                name,
+                range,
+                signal,
+            });
         }
         _ => {}
     };
     contain::library(|| reader.read_hierarchy(each))?.map_err(damaged)?;
-    Ok(Trace {
-        path: path.to_owned(),
-        variables,
-        remarks,
-        body: super::Body::Fst(Box::new(Body { reader, unfinished })),
-    })
+    Ok((Header { variables, remarks }, Body { reader, unfinished }))
 }
 
 /// Walks the blocks, to see whether the one with the names is there in full.
@@ -107,18 +109,12 @@ fn has_names(file: &mut (impl Read + Seek)) -> io::Result<bool> {
 
 /// Takes `[7:0]` or `[3]` off a name, where it numbers the bits and not the words of an array.
 fn split_range(name: &str, width: u32) -> (String, Option<(i64, i64)>) {
-    let split = || {
-        let (base, range) = name.trim_end().strip_suffix(']')?.rsplit_once('[')?;
-        let (left, right) = range.split_once(':').unwrap_or((range, range));
-        let (left, right): (i32, i32) = (left.trim().parse().ok()?, right.trim().parse().ok()?);
-        (Some(left.abs_diff(right)) == width.checked_sub(1)).then(|| {
-            (
-                base.trim_end().to_owned(),
-                Some((left.into(), right.into())),
-            )
-        })
-    };
-    split().unwrap_or_else(|| (name.to_owned(), None))
+    match selection(name) {
+        Some((base, left, right)) if left.abs_diff(right) + 1 == u64::from(width) => {
+            (base.to_owned(), Some((left, right)))
+        }
+        _ => (name.to_owned(), None),
+    }
 }
 
 fn damaged(error: fst_reader::ReaderError) -> Error {

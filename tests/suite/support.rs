@@ -11,6 +11,15 @@ pub fn lcd_cosim() -> Command {
     command
 }
 
+/// Runs another program, which must be installed and must succeed.
+#[track_caller]
+pub fn succeed(command: &mut Command) -> Output {
+    let output = (command.output()).unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let said = stdout(&output) + &stderr(&output);
+    assert!(output.status.success(), "{command:?}: {said}");
+    output
+}
+
 /// Standard output as one JSON object.
 pub fn json(output: &Output) -> serde_json::Value {
     serde_json::from_slice(&output.stdout)
@@ -60,4 +69,12 @@ pub fn warning_codes(outcome: &Outcome) -> Vec<&str> {
         .iter()
         .map(|warning| warning.code.as_str())
         .collect()
+}
+
+/// Replaces each text, which must be there.
+pub fn edited(text: &str, edits: &[(&str, &str)]) -> String {
+    edits.iter().fold(text.to_owned(), |text, (from, to)| {
+        assert!(text.contains(from), "{from}");
+        text.replace(from, to)
+    })
 }

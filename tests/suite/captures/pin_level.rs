@@ -2,7 +2,8 @@
 
 use rstest::rstest;
 
-use super::{PART, analysed, imported, notes, refusal, run, transfers};
+use super::{PART, analysed, difference, imported, notes, refusal, run, transfers};
+use crate::support::edited;
 
 const DISPLAY_ON: &str = "S 70A 48A P";
 const DISPLAY_ON_SCRIPT: &str = "bus 100 kHz; write 0x38 48; recorded acks AA";
@@ -43,9 +44,7 @@ fn the_chips_answer_for_themselves() {
         transfers(&outcome),
         ["A0 01/AA", "70 48/AA", "70 E1 00 FF/AAAN"]
     );
-    let warnings = outcome["warnings"].as_array().unwrap();
-    let differs = |warning: &&serde_json::Value| warning["code"] == "differs-from-capture";
-    let warning = warnings.iter().find(differs).unwrap();
+    let warning = difference(&outcome);
     // Seven lines of header, and 59 for each transfer before.
     assert_eq!(
         (&warning["line"], &warning["count"]),
@@ -92,9 +91,19 @@ fn a_capture_may_begin_inside_a_transfer() {
 #[case::sigrok_meta("$timescale", "META samplerate: 10000000\n$timescale", &[])]
 #[case::windows("\n", "\r\n", &[])]
 fn the_lines_are_found(#[case] from: &str, #[case] to: &str, #[case] options: &[&str]) {
-    let vcd = analysed(DISPLAY_ON);
-    assert!(vcd.contains(from));
-    assert_eq!(imported(vcd.replace(from, to), options), DISPLAY_ON_SCRIPT);
+    let vcd = edited(&analysed(DISPLAY_ON), &[(from, to)]);
+    assert_eq!(imported(vcd, options), DISPLAY_ON_SCRIPT);
+}
+
+#[rstest]
+#[case::descending("[5:4]", "probe[5]")]
+#[case::ascending("[4:5]", "probe[4]")]
+fn a_line_may_be_a_bit_of_a_vector(#[case] range: &str, #[case] scl: &str) {
+    let declaration = format!("2 ! probe {range}");
+    let edits = [("1 ! SCL", &*declaration), ("1!", "b10 !"), ("0!", "b01 !")];
+    let vcd = edited(&analysed(DISPLAY_ON), &edits);
+    assert_eq!(imported(&vcd, &["--scl", scl]), DISPLAY_ON_SCRIPT);
+    assert!(refusal(vcd, &["--scl", "probe[6]"]).contains("no one-bit signal `probe[6]`"));
 }
 
 #[rstest]
