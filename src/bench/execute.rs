@@ -26,9 +26,11 @@ impl<O: Observer> Session<O> {
                 break;
             }
             let line = Some(step.line).filter(|&line| line > 0);
-            self.rig
-                .watchers
-                .script_line(self.rig.circuit.now(), step.line)?;
+            if let Some(line) = line {
+                self.rig
+                    .watchers
+                    .script_line(self.rig.circuit.now(), line)?;
+            }
             self.statement(&step.statement, line).map_err(|error| {
                 match line.filter(|_| !error.names_a_file()) {
                     Some(line) => error.in_file(self.source.display()).at_line(line),

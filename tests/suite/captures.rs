@@ -14,6 +14,7 @@ use std::process::Output;
 use serde_json::Value;
 
 use crate::support::{json, lcd_cosim, stderr, stdout};
+use crate::waves::{PASSING, Run};
 
 /// A part with a power-on reset, so that a capture needs no initialisation.
 const PART: [&str; 2] = ["--part", "pcf8576d"];
@@ -116,4 +117,20 @@ fn analysed(traffic: &str) -> String {
     }
     after(30, "");
     vcd
+}
+
+/// An FST has no lines, and the statement of `--init` comes from none.
+#[test]
+fn a_finding_without_a_line_names_none_and_survives_the_trace() {
+    let fst = fs::read(Run::of(PASSING, &["--format", "fst"]).file("fst")).unwrap();
+    let mixed = ["--init", "--chips", "0x38:0,0x38:1=pcf85132"];
+    for (capture, options) in [(&fst[..], &PART[..]), (b"i2cset -y 1 0x38 0x48", &mixed)] {
+        let outcome = json(&on_content(
+            "run",
+            capture,
+            &[options, &["--json"]].concat(),
+        ));
+        assert_eq!(outcome["verdict"], "pass", "{outcome}");
+        assert_eq!(outcome["warnings"][0].get("line"), Some(&Value::Null));
+    }
 }
