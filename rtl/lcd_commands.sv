@@ -27,13 +27,19 @@ module lcd_commands #(
 
   // Where bit 7 is the C bit, it is no part of the opcode.
   logic high, low;
-  assign high = valid_i && (command_i[7] || !ControlByte);
-  assign low = valid_i && (!command_i[7] || !ControlByte);
+  assign high = command_i[7] || !ControlByte;
+  assign low  = !command_i[7] || !ControlByte;
 
-  assign mode_set_o = high && command_i[6:5] == 2'b10 && !(ControlByte && command_i[4]);
-  assign device_select_o = high && command_i[6:3] == 4'b1100 && (SubaddrBits == 3 || !command_i[2]);
-  assign load_pointer_o = low && (PointerBits == 8 ? command_i[5:4] == 2'b00
-                                                   : command_i[6:0] >> PointerBits == '0);
+  logic is_mode_set, is_device_select, is_load_pointer;
+  assign is_mode_set = high && command_i[6:5] == 2'b10 && !(ControlByte && command_i[4]);
+  assign is_device_select = high && command_i[6:3] == 4'b1100 &&
+                            (SubaddrBits == 3 || !command_i[2]);
+  assign is_load_pointer = low && (PointerBits == 8 ? command_i[5:4] == 2'b00
+                                                    : command_i[6:0] >> PointerBits == '0);
+
+  logic [2:0] pulses;
+  assign pulses = valid_i ? {is_mode_set, is_device_select, is_load_pointer} : '0;
+  assign {mode_set_o, device_select_o, load_pointer_o} = pulses;
 
   always_ff @(posedge clk_i or negedge rst_ni) begin
     if (!rst_ni) begin
@@ -41,7 +47,7 @@ module lcd_commands #(
       {input_bank_o, output_bank_o}     <= '0;
       {blink_alternate_o, blink_rate_o} <= '0;
       frequency_o                       <= 3'd3;
-    end else if (high) begin
+    end else if (valid_i && high) begin
       if (mode_set_o) {enable_o, half_bias_o, mode_o} <= command_i[3:0];
       if (command_i[6:2] == 5'b11110) {input_bank_o, output_bank_o} <= command_i[1:0];
       if (command_i[6:3] == 4'b1110) {blink_alternate_o, blink_rate_o} <= command_i[2:0];

@@ -7,6 +7,9 @@
 // While idle_o is high, no register changes until an input does. That is the cue for gating
 // clk_i, and for a simulator to skip to the next input edge. At 20 MHz, idle_o is high at most 16
 // cycles after an input last moved. signoff/proofs/rest_proof.sv proves both, from any state.
+//
+// A simulator works out a wire with several readers on every cycle, and a function or a branch
+// only when it is reached. So logic that matters only at an event is written as one of those.
 module lcd_core #(
     parameter int SampleClockHz = 20_000_000,
     parameter int Columns       = 32,
@@ -146,9 +149,9 @@ module lcd_core #(
       .owns_last_o    (owns_last)
   );
 
-  logic [4*Columns-1:0] ram;
-
   for (genvar row = 0; row < 4; row++) begin : gen_rows
+    logic [Columns-1:0] cells;
+
     lcd_ram_row #(
         .Row        (row),
         .Columns    (Columns),
@@ -162,7 +165,7 @@ module lcd_core #(
         .pointer_i     (pointer),
         .owns_here_i   (owns_here),
         .owns_wrapped_i(owns_wrapped),
-        .cells_o       (ram[row*Columns+:Columns])
+        .cells_o       (cells)
     );
   end
 
@@ -214,6 +217,11 @@ module lcd_core #(
       .idle_o           (timing_idle)
   );
 
+  logic [Columns-1:0] shown_cells;
+  assign shown_cells = shown_row == 2'd0 ? gen_rows[0].cells :
+                       shown_row == 2'd1 ? gen_rows[1].cells :
+                       shown_row == 2'd2 ? gen_rows[2].cells : gen_rows[3].cells;
+
   lcd_drive #(
       .Columns(Columns)
   ) u_drive (
@@ -225,7 +233,7 @@ module lcd_core #(
       .mode_i     (mode),
       .clock_i    (clock),
       .load_i     (load),
-      .row_i      (dark ? '0 : ram[shown_row*Columns+:Columns]),
+      .row_i      (dark ? '0 : shown_cells),
       .bp_o,
       .seg_o,
       .half_bias_o,

@@ -60,20 +60,31 @@ module lcd_drive #(
     end
   endfunction
 
+  // Each bit twice. It is mere wiring, but in whole words, which a simulator is quicker at.
+  function automatic logic [15:0] doubled(input logic [7:0] bits);
+    logic [15:0] spread;
+    spread  = {4'd0, bits[7:4], 4'd0, bits[3:0]};
+    spread  = (spread | spread << 2) & 16'h3333;
+    spread  = (spread | spread << 1) & 16'h5555;
+    doubled = spread | spread << 1;
+  endfunction
+
   function automatic logic [2*Columns-1:0] segments(input logic [Columns-1:0] lit,
                                                     input logic phase_b);
     logic [1:0] on, off;
+    logic [15:0] pairs;
     on  = tap(On, phase_b);
     off = tap(half_bias_i || mode_i == lcd_pkg::ModeStatic ? OffOtherwise : OffThirdBias, phase_b);
-    for (int i = 0; i < Columns; i++) segments[2*i+:2] = lit[i] ? on : off;
+    for (int i = 0; i < Columns / 8; i++) begin
+      pairs = doubled(lit[8*i+:8]);
+      segments[16*i+:16] = pairs & {8{on}} | ~pairs & {8{off}};
+    end
   endfunction
 
   logic refresh_q;
   logic [Columns-1:0] display_q, display_d;
-  logic [2:0] phase;
 
   assign display_d = load_i ? row_i : display_q;
-  assign phase = phase_at(mode_i, clock_i);
 
   always_ff @(posedge clk_i or negedge rst_ni) begin
     if (!rst_ni) begin
@@ -84,8 +95,8 @@ module lcd_drive #(
       refresh_q   <= 1'b0;
     end else begin
       if (refresh_q) begin
-        bp_o        <= backplanes(phase);
-        seg_o       <= segments(display_d, phase[0]);
+        bp_o        <= backplanes(phase_at(mode_i, clock_i));
+        seg_o       <= segments(display_d, 1'(phase_at(mode_i, clock_i)));
         half_bias_o <= half_bias_i && mode_i != lcd_pkg::ModeStatic;
         display_q   <= display_d;
       end

@@ -29,20 +29,24 @@ module lcd_i2c_target (
   // cascade, and one of them may then acknowledge across the STOP. So SDA is pulled only while
   // the shift register, idle in that slot, holds this value: few random states do.
   localparam logic [7:0] AckKey = 8'hAC;
+  localparam logic [3:0] Full = 4'd8;
 
   state_e state_q;
   logic [3:0] count_q;
   logic [7:0] shift_q;
-  logic pull_q;
 
-  logic full, receiving, pull_d;
-  assign full = count_q == 4'd8;
-  assign receiving = state_q == StAddress || state_q == StPayload;
-  assign pull_d = state_q == StAcknowledge && full && shift_q == AckKey && (pull_q || scl_low_i);
+  logic pull_d;
+
+  always_comb begin
+    pull_d = 1'b0;
+    if (state_q == StAcknowledge) begin
+      pull_d = count_q == Full && (sda_low_o || scl_low_i) && shift_q == AckKey;
+    end
+  end
 
   always_ff @(posedge clk_i or negedge rst_ni) begin
-    if (!rst_ni) pull_q <= 1'b0;
-    else pull_q <= pull_d;
+    if (!rst_ni) sda_low_o <= 1'b0;
+    else sda_low_o <= pull_d;
   end
 
   always_ff @(posedge clk_i or negedge rst_ni) begin
@@ -55,25 +59,28 @@ module lcd_i2c_target (
       count_q <= '0;
     end else if (stop_i) begin
       state_q <= StIgnore;
-    end else if (scl_rise_i && receiving) begin
-      count_q <= count_q + 4'd1;
-      shift_q <= {shift_q[6:0], sda_i};
-    end else if (scl_fall_i && state_q == StAcknowledge) begin
-      state_q <= StPayload;
-      count_q <= '0;
-    end else if (scl_fall_i && full && state_q == StAddress) begin
-      if (shift_q == {6'b011100, sa0_i, 1'b0}) state_q <= StAcknowledge;
-      else state_q <= StIgnore;
-      shift_q <= AckKey;
-    end else if (byte_valid_o) begin
-      state_q <= StAcknowledge;
-      shift_q <= ack_i ? AckKey : '0;
+    end else if (scl_rise_i) begin
+      if (state_q == StAddress || state_q == StPayload) begin
+        count_q <= count_q + 4'd1;
+        shift_q <= {shift_q[6:0], sda_i};
+      end
+    end else if (scl_fall_i) begin
+      if (state_q == StAcknowledge) begin
+        state_q <= StPayload;
+        count_q <= '0;
+      end else if (count_q == Full && state_q == StAddress) begin
+        if (shift_q == {6'b011100, sa0_i, 1'b0}) state_q <= StAcknowledge;
+        else state_q <= StIgnore;
+        shift_q <= AckKey;
+      end else if (count_q == Full && state_q == StPayload) begin
+        state_q <= StAcknowledge;
+        shift_q <= ack_i ? AckKey : '0;
+      end
     end
   end
 
-  assign byte_valid_o = scl_fall_i && full && state_q == StPayload;
+  assign byte_valid_o = scl_fall_i && count_q == Full && state_q == StPayload;
   assign byte_o = shift_q;
-  assign sda_low_o = pull_q;
-  assign idle_o = pull_q == pull_d;
+  assign idle_o = sda_low_o == pull_d;
 
 endmodule

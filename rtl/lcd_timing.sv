@@ -82,39 +82,52 @@ module lcd_timing (
   endfunction
 
   logic [6:0] frames_q;  // since blinking began
+  logic [3:0] fetched_q;  // {load_o, dark_o, row_o}
 
-  logic step, jump, wrap;
+  logic step, jump;
   assign step = lcd_clk && !lcd_clk_last;
   assign jump = !sync && sync_last && !sync_low_o;
-  // Without a reset, the counter may power on beyond 23.
-  assign wrap = clock_o >= 5'd23;
 
-  logic [4:0] stepped, clock_d;
-  logic [6:0] frames_d;
-  assign stepped  = wrap ? '0 : clock_o + 5'd1;
-  assign clock_d  = jump ? sync_clock(mode_i) : stepped;
-  assign frames_d = frames_q + 7'(step && wrap);
+  // Without a reset, the counter may power on beyond 23.
+  function automatic logic wraps(input logic [4:0] clock);
+    wraps = clock >= 5'd23;
+  endfunction
+
+  function automatic logic [4:0] stepped(input logic [4:0] clock);
+    stepped = wraps(clock) ? '0 : clock + 5'd1;
+  endfunction
+
+  function automatic logic [4:0] next_clock(input logic [4:0] clock);
+    next_clock = jump ? sync_clock(mode_i) : stepped(clock);
+  endfunction
+
+  function automatic logic [6:0] next_frames(input logic [6:0] frames);
+    next_frames = frames + 7'(step && wraps(clock_o));
+  endfunction
 
   always_ff @(posedge clk_i or negedge rst_ni) begin
     if (!rst_ni) begin
-      {load_o, dark_o, row_o} <= '0;
+      fetched_q <= '0;
       sync_low_o <= 1'b0;
       frames_q <= '0;
       clock_o <= '0;
     end else begin
-      if (advance_o) {load_o, dark_o, row_o} <= fetch(clock_d, frames_d[6:4]);
-      else load_o <= 1'b0;
+      if (advance_o) begin
+        fetched_q <= fetch(next_clock(clock_o), 3'(next_frames(frames_q) >> 4));
+        clock_o   <= next_clock(clock_o);
+        frames_q  <= next_frames(frames_q);
+      end else begin
+        fetched_q[3] <= 1'b0;
+      end
 
       if (!lcd_clk) sync_low_o <= 1'b0;
-      else if (step) sync_low_o <= stepped == sync_clock(mode_i);
+      else if (step) sync_low_o <= stepped(clock_o) == sync_clock(mode_i);
 
       if (blink_rate_i == 2'd0) frames_q <= '0;
-      else frames_q <= frames_d;
-
-      if (advance_o) clock_o <= clock_d;
     end
   end
 
+  assign {load_o, dark_o, row_o} = fetched_q;
   assign advance_o = step || jump;
   assign idle_o = lcd_clk_idle && sync_idle && !load_o && (lcd_clk || !sync_low_o) &&
                   (blink_rate_i != 2'd0 || frames_q == '0);

@@ -33,7 +33,7 @@ PROOFS = {
     "sync": "reach -B 5000000 -F 100000",
 }
 
-# The signals of lcd_core that chip.svh declares.
+# The signals of lcd_core that chip.svh declares, but for the RAM.
 PROBES = [
     "sda",
     "scl_rise",
@@ -55,7 +55,6 @@ PROBES = [
     "device_select",
     "pointer",
     "u_pointer.counter_q",
-    "ram",
 ]
 
 
@@ -109,6 +108,8 @@ class Chip:
         netlist = Netlist(self.path)
         for probe in PROBES:
             netlist.set_port(probe.split(".")[-1], "output", netlist.net(f"u_core.{probe}"))
+        rows = (netlist.net(f"u_core.gen_rows[{row}].cells") for row in range(4))
+        netlist.set_port("ram", "output", [bit for row in rows for bit in row])
         netlist.set_port("registers_stay", "output", _registers_stay(netlist))
         netlist.write(self.path, "chip")
 
