@@ -18,8 +18,10 @@ const SCRIPT_LINES_SHOWN: usize = 30;
 
 /// Holes, failures, a line for each part, and the verdict last. `out` holds the results.
 pub(crate) fn regression(results: &Results, out: &Path, view: &View) -> String {
-    // A shard, or a run that failed, is bound to have holes, and they would only bury the rest.
-    let holes_matter = results.failed == 0 && results.shard.is_none_or(|shard| shard.count == 1);
+    // A shard, a selection or a run that failed is bound to have holes, which would bury the rest.
+    let whole = results.shard.is_none_or(|shard| shard.count == 1);
+    let selected = !results.plan.filters.is_empty() && results.verdict == Verdict::Pass;
+    let holes_matter = results.failed == 0 && whole && !selected;
     let groups = results.coverage.groups.iter().filter(|_| holes_matter);
     let mut sections = vec![groups.filter_map(|group| holes(group, view)).collect()];
     sections.extend(results.failures.iter().map(|one| failure(one, out, view)));

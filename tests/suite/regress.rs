@@ -111,6 +111,14 @@ fn a_missed_gate_fails_and_names_the_holes() {
 }
 
 #[test]
+fn a_selection_that_passes_names_no_holes() {
+    let folder = tempdir().unwrap();
+    let text = stdout(&run(folder.path(), "regress pca85262/random-000017", 0));
+    assert!(text.contains("1 of 1 tests passed"), "{text}");
+    assert!(!text.contains("hole:"), "{text}");
+}
+
+#[test]
 fn scenarios_fill_in_the_testplan() {
     let folder = tempdir().unwrap();
     let printed = json(&run(
