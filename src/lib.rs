@@ -53,6 +53,8 @@ mod dut;
 #[cfg(feature = "sim")]
 mod glass;
 #[cfg(feature = "sim")]
+mod host;
+#[cfg(feature = "sim")]
 mod outcome;
 #[cfg(feature = "sim")]
 mod panel;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::part::Part;
-pub(crate) use crate::warning::Warning;
+use crate::warning::Warning;
 
 /// The version of every JSON object that the product prints or stores.
 pub(crate) const JSON_FORMAT: u32 = 1;

@@ -5,11 +5,15 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use crate::error::Error;
+use crate::time::{Nanos, SECOND};
 
 /// Rows of display RAM, and backplane outputs, on every part.
 pub(crate) const ROWS: usize = 4;
 /// CLK periods in one frame (PCA85262 section 7.2.3).
 pub(crate) const CLOCKS_PER_FRAME: u64 = 24;
+/// The fastest SCL (PCA85262 table 20: f_SCL), and one bit at that rate.
+pub(crate) const FASTEST_SCL_HZ: u32 = 400_000;
+pub(crate) const SHORTEST_BIT: Nanos = SECOND / FASTEST_SCL_HZ as Nanos;
 /// The 7-bit bus address with SA0 low (PCA85262 table 17).
 pub(crate) const BASE_ADDRESS: u8 = 0x38;
 

@@ -11,8 +11,31 @@ pub(crate) fn every_chip(chips: usize) -> ChipSet {
     ((1u32 << chips) - 1) as ChipSet
 }
 
+/// The set of the chips for which `members` gives `true`, in the order of the board.
+pub(crate) fn set_of(members: impl Iterator<Item = bool>) -> ChipSet {
+    let bits = members.enumerate();
+    bits.fold(0, |set, (chip, member)| set | ChipSet::from(member) << chip)
+}
+
+/// The indices of the chips in a set.
+pub(crate) fn members(mut set: ChipSet) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let chip = (set != 0).then(|| set.trailing_zeros() as usize);
+        set &= set.wrapping_sub(1);
+        chip
+    })
+}
+
 /// Words that hold two bits for each of the 160 segments of the largest part.
 pub(crate) const SEGMENT_WORDS: usize = 5;
+
+/// The low bit of each output in such a word, so that a tap times this is that tap on them all.
+pub(crate) const EVERY_COLUMN: u64 = 0x5555_5555_5555_5555;
+
+/// Both bits of each output that has either set.
+pub(crate) fn widen(bits: u64) -> u64 {
+    ((bits | bits >> 1) & EVERY_COLUMN) * 3
+}
 
 /// The one-bit signals. `true` and a set bit mean a high level, unless the field says otherwise.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

@@ -17,17 +17,21 @@ using Stepper = lcd::TwoEdges<CHIP>;
 
 namespace {
 
-// An edge is a time in nanoseconds, shifted up by 8, and these bits.
-enum : std::uint64_t { kRstN = 1, kScl = 2, kSda = 4, kSyncN = 8, kClk = 16, kOsc = 32 };
+// An edge is a time in nanoseconds, shifted up by 8, and a bit for each line of inputs.h.
 // Markers among the edges: power the board on afresh; start the stopwatch.
 constexpr std::uint64_t kPowerOn = ~0ull, kStart = ~1ull;
 constexpr std::uint64_t kSamplePeriod = 50;
+
+#ifdef TRACE
+VerilatedVcdC vcd;
+#endif
 
 struct Chip {
   std::unique_ptr<VerilatedContext> context = std::make_unique<VerilatedContext>();
   std::unique_ptr<CHIP> top;
   std::uint64_t inputs = ~0ull;
   bool awake = true;
+  int busy_for = 0;
 
   explicit Chip(unsigned index) {
     context->threads(1);
@@ -41,7 +45,35 @@ struct Chip {
     top->subaddr_i = index % 4;
     top->ext_clk_i = index != 0;
     top->rst_ni = 1;
+#ifndef TRACE
+    top->show_internals_i = 0;
+#endif
     top->eval();
+  }
+
+  // Runs the cycles from `first` up to `last` with these inputs, or until the chip rests.
+  __attribute__((flatten)) void run(std::uint64_t levels, std::uint64_t first, std::uint64_t last) {
+    auto& ports = Stepper::ports(*top);
+    if (levels != inputs) {
+      busy_for = lcd::least_cycles_to_rest(levels, levels ^ inputs);
+      inputs = levels;
+      awake = true;
+      lcd::set_lines(ports, levels);
+#ifndef TRACE
+      ports.show_idle_i = 0;
+#endif
+      Stepper::prepare(ports);
+    }
+    for (std::uint64_t cycle = first; awake && cycle < last; ++cycle) {
+#ifndef TRACE
+      ports.show_idle_i = --busy_for <= 0;
+#endif
+      Stepper::cycle(ports);
+      awake = !ports.idle_o;
+#ifdef TRACE
+      vcd.dump((cycle + 1) * kSamplePeriod);
+#endif
+    }
   }
 };
 
@@ -53,13 +85,15 @@ int main(int, char** arguments) {
   file.seekg(0).read(reinterpret_cast<char*>(edges.data()), edges.size() * 8);
   const unsigned count = std::atoi(arguments[2]);
 
+  std::uint64_t words[64] = {};
+  for (unsigned bits = 0; bits < 64; ++bits) {
+    for (unsigned line = 0; line < 6; ++line) words[bits] |= (bits >> line & 1ull) << 8 * line;
+  }
+
   std::vector<Chip> chips;
   std::uint64_t acknowledges = 0;
   bool pulling = false;
   auto start = std::chrono::steady_clock::now();
-#ifdef TRACE
-  VerilatedVcdC vcd;
-#endif
 
   for (std::size_t at = 0; at + 1 < edges.size(); ++at) {
     const std::uint64_t edge = edges[at];
@@ -81,27 +115,10 @@ int main(int, char** arguments) {
     if (next == kPowerOn) continue;
     const std::uint64_t first = (edge >> 8) / kSamplePeriod, last = (next >> 8) / kSamplePeriod;
 
-    std::uint64_t inputs = edge & 0xFF;
+    std::uint64_t inputs = words[edge & 0x3F];
     for (Chip& chip : chips) {
-      auto& top = Stepper::ports(*chip.top);
-      if (inputs != chip.inputs) {
-        chip.inputs = inputs;
-        chip.awake = true;
-        top.rst_ni = (inputs & kRstN) != 0;
-        top.scl_i = (inputs & kScl) != 0;
-        top.sda_i = (inputs & kSda) != 0;
-        top.sync_ni = (inputs & kSyncN) != 0;
-        top.lcd_clk_i = (inputs & kClk) != 0;
-        top.osc_i = (inputs & kOsc) != 0;
-      }
-      for (std::uint64_t cycle = first; chip.awake && cycle < last; ++cycle) {
-        Stepper::cycle(top);
-        chip.awake = !top.idle_o;
-#ifdef TRACE
-        vcd.dump((cycle + 1) * kSamplePeriod);
-#endif
-      }
-      inputs &= ~kOsc;
+      chip.run(inputs, first, last);
+      inputs &= ~lcd::kOsc;
     }
     acknowledges += chips[0].top->sda_low_o && !pulling;
     pulling = chips[0].top->sda_low_o;

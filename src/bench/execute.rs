@@ -1,12 +1,10 @@
 //! What each statement does to the board.
 
+use super::examiner::{Examiner, Observer};
 use super::session::Session;
-use super::watchers::{Observer, Watchers};
 use crate::error::Result;
-use crate::model::Place;
 use crate::outcome::Level;
-use crate::part::{CLOCKS_PER_FRAME, Prescaler};
-use crate::pins::Sink;
+use crate::part::CLOCKS_PER_FRAME;
 use crate::sim::Upset;
 use crate::stimulus::command;
 use crate::stimulus::statement::{Expectation, Landmark, Span, Statement, Step};
@@ -109,11 +107,14 @@ impl<O: Observer> Session<O> {
                 if !now && matches!(expectation, Expectation::Lit { .. }) {
                     self.settle()?;
                 }
-                let place = self.look(line);
-                let Watchers {
-                    checker, recorder, ..
-                } = &mut self.rig.watchers;
-                if self.rig.circuit.fault().is_none()
+                let running = self.rig.circuit.fault().is_none();
+                let (
+                    place,
+                    Examiner {
+                        checker, recorder, ..
+                    },
+                ) = self.rig.look(line)?;
+                if running
                     && let Some(note) = self.expectations.check(
                         expectation,
                         checker,
@@ -127,9 +128,9 @@ impl<O: Observer> Session<O> {
                 }
             }
             Statement::Recorded(recorded) => {
-                let place = self.look(line);
+                let (place, examiner) = self.rig.look(line)?;
                 self.expectations
-                    .compare_recorded(recorded, &self.rig.watchers.checker, place);
+                    .compare_recorded(recorded, &examiner.checker, place);
             }
         }
         if let Some(delay) = disturbs_until {
@@ -141,8 +142,7 @@ impl<O: Observer> Session<O> {
     /// Follows frequency-ctrl, so that a nominal frame stays a frame.
     pub fn note_frequency(&mut self, address: u8, bytes: &[u8]) {
         let master = self.board.chips[0];
-        let programmable = matches!(master.part.spec().prescaler, Prescaler::Programmable { .. });
-        if programmable && address == master.id.address {
+        if master.part.spec().has_frequency_ctrl() && address == master.id.address {
             self.frequency = command::frequency_in(bytes).or(self.frequency);
         }
     }
@@ -154,13 +154,6 @@ impl<O: Observer> Session<O> {
         let settled = self.quiet_since + self.nominal(Span::Clocks(frames * CLOCKS_PER_FRAME + 1));
         self.rig
             .pass(settled.saturating_sub(self.rig.circuit.now()), None)
-    }
-
-    /// Brings the checker up to the present.
-    pub fn look(&mut self, line: Option<u32>) -> Place {
-        let time = self.rig.circuit.now();
-        self.rig.watchers.catch_up(time);
-        Place { time, line }
     }
 
     /// The time of the next landmark, unless it fails to come.

@@ -3,9 +3,10 @@
 use crate::board::Board;
 use crate::check::{Checker, Note, Topic};
 use crate::model::Place;
-use crate::outcome::{Level, Mismatch, Outcome, Warning};
+use crate::outcome::{Level, Mismatch, Outcome};
 use crate::stimulus::print;
 use crate::stimulus::statement::Expectation;
+use crate::warning::Warning;
 
 /// More failures than this are only counted.
 const LISTED: usize = 20;

@@ -59,7 +59,10 @@ impl Bench {
             Ok(running) => running.parser.more(statements)?,
             Err(error) => return Err(error.clone()),
         };
-        self.with(|session| session.execute(&steps))
+        self.with(|session| {
+            session.execute(&steps)?;
+            session.rig.watchers.recall()
+        })
     }
 
     /// Waits for a settled frame as `expect lit` does, and tells what each chip shows.
@@ -69,8 +72,7 @@ impl Bench {
     pub fn shown(&mut self) -> Result<Vec<Shown>> {
         self.with(|session| {
             session.settle()?;
-            session.look(None);
-            let checker = &session.rig.watchers.checker;
+            let checker = &session.rig.look(None)?.1.checker;
             Ok((0..session.board.chips.len())
                 .map(|chip| checker.shown(chip))
                 .collect())

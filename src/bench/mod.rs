@@ -1,10 +1,12 @@
 //! Runs a script: stimulus into the board, pins into the checker and the trace, a verdict out.
 
+mod examiner;
 mod execute;
 mod expectations;
 mod firmware;
 mod interactive;
 mod options;
+mod relay;
 mod rig;
 mod session;
 pub(crate) mod spot_check;

@@ -1,7 +1,9 @@
 //! The running board with its watchers, and the controller's wire to it.
 
-use super::watchers::{Observer, Watchers};
+use super::examiner::{Examiner, Observer};
+use super::watchers::Watchers;
 use crate::error::Result;
+use crate::model::Place;
 use crate::sim::{Circuit, Upset};
 use crate::stimulus::budget::{TIME_LIMIT, over_time};
 use crate::stimulus::controller::Wire;
@@ -17,13 +19,47 @@ pub(super) struct Rig<O> {
 
 impl<O: Observer> Rig<O> {
     /// Lets `time` pass, or less if `landmark` comes first.
-    #[inline]
     pub fn pass(&mut self, time: Nanos, landmark: Option<Landmark>) -> Result<()> {
+        match landmark {
+            None => self.pass_all(time),
+            Some(_) => self.run(time, landmark),
+        }
+    }
+
+    /// Most of a run is spent here, so it has a copy of the loop that looks for no landmark.
+    #[inline(never)]
+    fn pass_all(&mut self, time: Nanos) -> Result<()> {
+        self.run(time, None)
+    }
+
+    #[inline(always)]
+    fn run(&mut self, time: Nanos, landmark: Option<Landmark>) -> Result<()> {
         let end = self.circuit.now().saturating_add(time);
         if end > TIME_LIMIT {
             return Err(over_time());
         }
         self.circuit.run_until(end, landmark, &mut self.watchers)
+    }
+
+    #[inline(never)]
+    fn pass_with_spikes(&mut self, mut time: Nanos) -> Result<()> {
+        while let Some((train, due)) = self.spikes.filter(|_| self.circuit.fault().is_none()) {
+            if due >= time {
+                self.spikes = Some((train, due - time));
+                break;
+            }
+            self.pass(due, None)?;
+            self.spike(train.line, 0, train.width);
+            self.spikes = Some((train, train.period));
+            time -= due;
+        }
+        self.pass(time, None)
+    }
+
+    /// The present, and the examiner brought up to it.
+    pub fn look(&mut self, line: Option<u32>) -> Result<(Place, &mut Examiner)> {
+        let time = self.circuit.now();
+        Ok((Place { time, line }, self.watchers.caught_up(time)?))
     }
 
     pub fn spike(&mut self, line: BusLine, after: Nanos, width: Nanos) {
@@ -41,18 +77,12 @@ impl<O: Observer> Wire for Rig<O> {
         self.circuit.drive_bus(scl, sda);
     }
 
-    fn wait(&mut self, mut time: Nanos) -> Result<()> {
-        while let Some((train, due)) = self.spikes.filter(|_| self.circuit.fault().is_none()) {
-            if due >= time {
-                self.spikes = Some((train, due - time));
-                break;
-            }
-            self.pass(due, None)?;
-            self.spike(train.line, 0, train.width);
-            self.spikes = Some((train, train.period));
-            time -= due;
+    #[inline]
+    fn wait(&mut self, time: Nanos) -> Result<()> {
+        match self.spikes {
+            None => self.pass_all(time),
+            Some(_) => self.pass_with_spikes(time),
         }
-        self.pass(time, None)
     }
 
     fn sda(&self) -> bool {

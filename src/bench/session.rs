@@ -3,10 +3,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::examiner::{Examiner, Observer};
 use super::expectations::Expectations;
 use super::options::Options;
 use super::rig::Rig;
-use super::watchers::{Observer, Watchers};
+use super::watchers::Watchers;
 use crate::board::{Board, ClockSource};
 use crate::check::{Checker, Settings};
 use crate::error::{Error, Result};
@@ -49,15 +50,12 @@ impl<O: Observer> Session<O> {
         let recorder = trace
             .as_ref()
             .map(|path| Recorder::create(path, &board, options.format));
-        let watchers = Watchers {
-            checker: checker(&board, level, O::WANTS_NOTES || trace.is_some()),
-            recorder: recorder.transpose()?,
-            observer,
-        };
+        let checker = checker(&board, level, O::WANTS_NOTES || trace.is_some());
+        let examiner = Examiner::new(board.chips.len(), checker, recorder.transpose()?);
         let mut session = Self {
             rig: Rig {
                 circuit: Circuit::new(&board, designs, script.power_on, seed)?,
-                watchers,
+                watchers: Watchers::new(examiner, observer),
                 spikes: None,
             },
             controller: Controller::new(),
@@ -91,11 +89,10 @@ impl<O: Observer> Session<O> {
         circuit.flush(watchers)?;
         circuit.finish()?;
         let (end, fault) = (circuit.now(), circuit.fault().cloned());
-        watchers.catch_up(end);
 
-        let Watchers {
+        let Examiner {
             checker, recorder, ..
-        } = self.rig.watchers;
+        } = *self.rig.watchers.finish(end)?;
         let mut outcome = checker.finish(end);
         if let Some((recorder, trace)) = recorder.zip(self.trace) {
             recorder.finish(end)?;

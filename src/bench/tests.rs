@@ -1,10 +1,10 @@
 //! Tests that look at the pins themselves.
 
-use std::thread;
+use std::{fs, thread};
 
 use rstest::rstest;
 
-use super::{Options, run_into};
+use super::{Options, run, run_into};
 use crate::error::Result;
 use crate::pins::{Drive, Lines, Pins, Sink};
 use crate::stimulus::statement::Script;
@@ -52,15 +52,53 @@ const BUSY: &str = "init\nspikes sda 50 ns every 1237 ns\nmode 1:3 on\ndata D2 7
 #[case::pcf85132("part pcf85132")]
 #[case::pcf8576d("part pcf8576d")]
 #[case::cascade("chips 0x38:0 0x38:1 0x39:0=pca85233")]
+#[case::cascade_of_one_part("part pcf85132\nchips 0x38:0 0x38:1 0x39:3")]
 #[case::external_cascade("chips 0x38:0 0x39:0=pcf85162\nclock external 2500 Hz")]
 fn skipping_changes_no_pin(#[case] board: &str) {
     let script = format!("{board}\n{BUSY}");
     let skipped = Recording::of(&script, &Options::new());
-    let full_rate = Recording::of(&script, &Options::new().full_rate(true));
-    let difference = skipped.0.iter().zip(&full_rate.0).find(|(a, b)| a != b);
-    assert_eq!(difference, None);
-    assert_eq!(skipped.0.len(), full_rate.0.len());
     assert!(skipped.0.len() > 500);
+    // With a trace, the chips run one cycle to a call.
+    let folder = tempfile::tempdir().unwrap();
+    for options in [
+        Options::new().full_rate(true),
+        Options::new().out(folder.path()),
+    ] {
+        let other = Recording::of(&script, &options);
+        assert_eq!(skipped.0.iter().zip(&other.0).find(|(a, b)| a != b), None);
+        assert_eq!(skipped.0.len(), other.0.len());
+    }
+}
+
+/// Each wait is long enough to send the checker away, and each `expect` calls it back.
+const LONG: &str = "chips 0x38:0 0x38:1\ninit\nmode 1:4 on\nfill 5A\nwait 200 frames\n\
+                    expect lit 0x38:0 bp0 1\nwait 90 frames\nblink 1\nbus 450 kHz\nwrite 0x39 00\n\
+                    bus 400 kHz\nwait 90 frames\nexpect acks AA\nwait 90 frames\nnoise sync 1 us";
+
+#[test]
+fn a_checker_on_its_own_thread_gives_the_same_outcome_and_trace() {
+    let (script, folder) = (Script::parse(LONG).unwrap(), tempfile::tempdir().unwrap());
+    let options = Options::new().out(folder.path());
+    let away = run(&script, &options).unwrap();
+    let trace = fs::read(away.vcd.as_ref().unwrap()).unwrap();
+    // An observer keeps the checker on this thread.
+    let here = run_into(&script, &options, &mut Recording::default()).unwrap();
+    assert_eq!(away, here);
+    assert!(trace == fs::read(here.vcd.unwrap()).unwrap());
+
+    let failed: Vec<_> = away.mismatches.iter().map(|found| found.line).collect();
+    assert_eq!(failed, [Some(6), Some(13)]);
+    assert!(away.warnings.iter().any(|found| found.line == Some(10)));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_error_on_the_checkers_thread_ends_the_run() {
+    let folder = tempfile::tempdir().unwrap();
+    std::os::unix::fs::symlink("/dev/full", folder.path().join("full.vcd")).unwrap();
+    let script = Script::parse("init\nmode 1:4 on\nwait 3000 s").unwrap();
+    let error = run(&script, &Options::new().out(folder.path()).name("full")).unwrap_err();
+    assert!(error.to_string().contains("No space left"), "{error}");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The I2C receiver: which edges are data, which are START and STOP, and where bytes end.
 
 use super::line::{Burst, Line};
-use super::{Doubt, Event, Kind, LONGEST_LEAD, Parameter};
+use super::{Doubt, Event, Kind, LONGEST_LEAD, Parameter, WIDEST_SPIKE};
 use crate::time::{NEVER, Nanos};
 
 /// The shortest low time with room for an acknowledge: 0.9 us to give it, and the set-up time.
@@ -21,7 +21,7 @@ pub(crate) struct Filter {
 impl Filter {
     /// As the chips read the bus (PCA85262 table 20: t_w(spike) and t_f).
     pub const CHIP: Self = Self {
-        spike: 50,
+        spike: WIDEST_SPIKE,
         lead: LONGEST_LEAD,
     };
     /// As a logic analyser reads it: every edge counts, however fast the bus.

@@ -1,5 +1,6 @@
 //! What the decoder reports.
 
+use crate::part::SHORTEST_BIT;
 use crate::time::Nanos;
 
 /// One edge of a filtered line, or a doubt about it.
@@ -71,6 +72,8 @@ impl Doubt {
     }
 }
 
+/// The widest spike that the chips ignore (PCA85262 table 20: t_w(spike)).
+pub(crate) const WIDEST_SPIKE: Nanos = 50;
 /// SDA may move this long before a slow SCL is seen to fall (PCA85262 table 20: t_f).
 pub(crate) const LONGEST_LEAD: Nanos = 300;
 
@@ -93,7 +96,7 @@ pub(crate) enum Parameter {
 impl Parameter {
     pub const fn minimum(self) -> Nanos {
         match self {
-            Self::Period => 2500,
+            Self::Period => SHORTEST_BIT,
             Self::Low | Self::Free => 1300,
             Self::High | Self::StopSetup | Self::StartHold | Self::StartSetup => 600,
             Self::DataSetup => 100,

@@ -9,4 +9,4 @@ pub(crate) mod testing;
 mod tests;
 
 pub(crate) use decoder::{Decoder, Filter};
-pub(crate) use event::{Doubt, Event, Kind, LONGEST_LEAD, Parameter};
+pub(crate) use event::{Doubt, Event, Kind, LONGEST_LEAD, Parameter, WIDEST_SPIKE};

@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::settings::Settings;
-use super::traffic::{FASTEST_HZ, Traffic, Transfer};
+use super::traffic::{Traffic, Transfer};
 use crate::board::Board;
 use crate::part::BASE_ADDRESS;
+use crate::part::FASTEST_SCL_HZ;
 
 pub(super) fn about(
     traffic: &mut Traffic,
@@ -13,13 +14,16 @@ pub(super) fn about(
     settings: &Settings,
     own_timing: bool,
 ) -> Vec<String> {
-    let speed = traffic.scl_hz().filter(|&hz| hz > FASTEST_HZ).map(|hz| {
-        format!(
-            "SCL runs at about {} kHz, and the chips take 400 kHz at most; it is replayed {}",
-            hz / 1000,
-            if own_timing { "as it is" } else { "at 400 kHz" }
-        )
-    });
+    let speed = traffic
+        .scl_hz()
+        .filter(|&hz| hz > FASTEST_SCL_HZ)
+        .map(|hz| {
+            format!(
+                "SCL runs at about {} kHz, and the chips take 400 kHz at most; it is replayed {}",
+                hz / 1000,
+                if own_timing { "as it is" } else { "at 400 kHz" }
+            )
+        });
     let strays = traffic.strays.map(|(line, count)| {
         format!("data bytes with no address before them are left out: {count}, from line {line} on")
     });

@@ -1,7 +1,8 @@
 //! Transfers as the statements that a person would write.
 
-use super::traffic::{FASTEST_HZ, Traffic, Transfer};
+use super::traffic::{Traffic, Transfer};
 use crate::board::Board;
+use crate::part::FASTEST_SCL_HZ;
 use crate::stimulus::statement::{Span, Statement, Step};
 use crate::time::{MICROSECOND, Nanos, SECOND};
 
@@ -12,8 +13,8 @@ const SHORTEST_WAIT: Nanos = 100 * MICROSECOND;
 pub(super) fn from_traffic(mut traffic: Traffic, board: &Board) -> Vec<Step> {
     let mut steps = Vec::new();
     let mut line = traffic.transfers.first().map_or(0, |first| first.line);
-    let hz = (traffic.scl_hz()).map_or(FASTEST_HZ, |hz| hz.clamp(SLOWEST_HZ, FASTEST_HZ));
-    if hz != FASTEST_HZ {
+    let hz = (traffic.scl_hz()).map_or(FASTEST_SCL_HZ, |hz| hz.clamp(SLOWEST_HZ, FASTEST_SCL_HZ));
+    if hz != FASTEST_SCL_HZ {
         let statement = Statement::Bus { hz };
         steps.push(Step { line, statement });
     }

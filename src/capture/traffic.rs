@@ -6,9 +6,6 @@ use crate::board::Board;
 use crate::error::{Error, Result};
 use crate::time::{Nanos, SECOND};
 
-/// The fastest SCL that the chips take (PCA85262 table 20).
-pub(super) const FASTEST_HZ: u32 = 400_000;
-
 /// The bytes from a START to the next START or STOP.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(super) struct Transfer {

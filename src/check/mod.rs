@@ -20,7 +20,7 @@ use std::vec::Drain;
 use certainty::Certainty;
 use findings::Findings;
 pub(crate) use note::{NOTE_LAG, Note, Seen, Topic};
-use receiver::{WAKING, members};
+use receiver::WAKING;
 use scoreboard::Scoreboard;
 
 use crate::board::Board;
@@ -29,7 +29,7 @@ use crate::error::Result;
 use crate::glass::Glass;
 use crate::model::Section;
 use crate::outcome::{JSON_FORMAT, Level, Mismatch, Outcome, Shown, Transfer, Verdict};
-use crate::pins::{Lines, Pins, Sink};
+use crate::pins::{Lines, Pins, Sink, members};
 use crate::time::{MICROSECOND, Nanos};
 
 /// A byte, or noise on SYNC, this close to an edge of CLK may act before it or after it.
@@ -109,7 +109,7 @@ impl Checker {
     }
 
     /// No pin has changed before `time`.
-    #[inline]
+    #[inline(always)]
     pub fn catch_up(&mut self, time: Nanos) {
         self.now = self.now.max(time);
         if matches!(self.power, Power::Waking { until, .. } if time > until) {
@@ -140,6 +140,10 @@ impl Checker {
         let frame = self.glass.frame(self.now, chip, backplane_of);
         let modelled = self.scoreboard.chips()[backplane_of].picture().backplanes();
         (backplane < frame.backplanes.unwrap_or(modelled)).then(|| frame.lit(backplane))
+    }
+
+    pub fn has_notes(&self) -> bool {
+        !self.scoreboard.findings.notes.is_empty()
     }
 
     /// The notes since the last call. Call `catch_up(end)` and this before `finish`.

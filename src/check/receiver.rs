@@ -3,7 +3,7 @@
 use crate::board::Board;
 use crate::bus::{Event, Kind, Parameter};
 use crate::model::{ByteKind, Chip, Effect, RESET_TIME, Strictness};
-use crate::pins::ChipSet;
+use crate::pins::{ChipSet, set_of};
 use crate::time::{MICROSECOND, Nanos};
 
 /// After power-on, pins may glitch and inputs be misread for this long.
@@ -181,19 +181,4 @@ impl Receiver {
         self.grace = self.grace.filter(|_| in_doubt);
         Change::Cut { bits, kind }
     }
-}
-
-/// The set of the chips for which `members` gives `true`, in the order of the board.
-pub(super) fn set_of(members: impl Iterator<Item = bool>) -> ChipSet {
-    let bits = members.enumerate();
-    bits.fold(0, |set, (chip, member)| set | ChipSet::from(member) << chip)
-}
-
-/// The indices of the chips in a set.
-pub(super) fn members(mut set: ChipSet) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let chip = (set != 0).then(|| set.trailing_zeros() as usize);
-        set &= set.wrapping_sub(1);
-        chip
-    })
 }

@@ -121,7 +121,7 @@ impl Scoreboard {
     }
 
     /// Every pin change and bus event before `horizon` has been given.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self, horizon: Nanos) {
         self.acks.advance(horizon, &mut self.findings);
         self.monitors.advance(horizon, &mut self.findings);

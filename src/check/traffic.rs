@@ -1,16 +1,12 @@
 //! The record of the bus: transfers for the outcome, and notes on them.
 
-use super::receiver::set_of;
 use super::{Findings, RACE, Topic};
-use crate::bus::{Event, Kind};
+use crate::bus::{Event, Kind, WIDEST_SPIKE};
 use crate::model::{ByteKind, Effect};
 use crate::outcome::Transfer;
-use crate::pins::Lines;
+use crate::pins::{Lines, set_of};
 use crate::stimulus::statement::BusLine;
 use crate::time::Nanos;
-
-/// t_w(spike) of PCA85262 table 20.
-const SPIKE: Nanos = 50;
 
 #[derive(Debug, Default)]
 pub(super) struct Traffic {
@@ -111,7 +107,9 @@ impl Traffic {
         ];
         for ((line, was, level), moved) in lines.into_iter().zip(&mut self.moved) {
             if was != level
-                && let Some(began) = moved.replace(time).filter(|began| time - began <= SPIKE)
+                && let Some(began) = moved
+                    .replace(time)
+                    .filter(|began| time - began <= WIDEST_SPIKE)
             {
                 findings.note(began, || Topic::Spike { line, level });
             }

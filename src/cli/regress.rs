@@ -5,7 +5,6 @@ mod progress;
 
 use std::fs;
 use std::io::ErrorKind;
-use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -14,12 +13,13 @@ use super::shared::{OUT, Status, print, print_json};
 use crate::bench::Options;
 use crate::dut::Dut;
 use crate::error::{Error, Result};
+use crate::host::cores;
 use crate::outcome::{Level, Verdict};
+use crate::panel::View;
 use crate::part::Part;
 use crate::regress::results::{Plan, Shard};
 use crate::regress::{self, MOST_SEEDS, RESULTS_FILE, Regression, Results, Wiring};
 use crate::report::junit::JUNIT_FILE;
-use crate::report::terminal::View;
 use crate::report::{html, junit, summary};
 
 /// Enough to close the functional coverage of a part.
@@ -111,12 +111,11 @@ pub fn execute(args: Args) -> Result<Status> {
     remove_old_reports(out)?;
     dut.iter().try_for_each(Dut::clear_coverage)?;
     let display = progress::Display::new(plan.count(shard));
-    let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
     let regression = Regression {
         plan,
         shard: args.shard,
         out,
-        jobs: args.jobs.map_or(cores, usize::from),
+        jobs: args.jobs.map_or_else(cores, usize::from),
         timeout: args.timeout,
         time_budget: args.time_budget,
         fail_fast: args.fail_fast,
@@ -175,7 +174,7 @@ impl Args {
 
 /// If this run is killed, the verdict of the last one must not be taken for its own.
 fn remove_old_reports(out: &Path) -> Result<()> {
-    for path in [RESULTS_FILE, JUNIT_FILE, "report.html"].map(|name| out.join(name)) {
+    for path in [RESULTS_FILE, JUNIT_FILE, html::HTML_FILE].map(|name| out.join(name)) {
         match fs::remove_file(&path) {
             Err(error) if error.kind() != ErrorKind::NotFound => {
                 return Err(Error::io("replace", &path, &error));

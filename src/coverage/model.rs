@@ -6,7 +6,7 @@ use super::bin::{Answer, Bin};
 use super::summary::GroupCoverage;
 use crate::model::{ByteKind, DriveMode};
 use crate::outcome::Level;
-use crate::part::{BASE_ADDRESS, CLOCKS_PER_FRAME, Framing, Part, PointerFormat, Prescaler, ROWS};
+use crate::part::{BASE_ADDRESS, CLOCKS_PER_FRAME, Framing, Part, Prescaler, ROWS};
 
 const BOTH: [bool; 2] = [false, true];
 
@@ -64,7 +64,7 @@ impl CoverModel {
             }));
             bins.push(Bin::BlinkOff { alternate: first });
         }
-        bins.extend((0..1 << spec.subaddress_pins).map(Bin::DeviceSelect));
+        bins.extend((0..spec.subaddresses()).map(Bin::DeviceSelect));
         bins.extend((spec.framing == Framing::ContinuationBit).then_some(Bin::UnusedModeBit));
         if let Prescaler::Programmable { divisors, .. } = spec.prescaler {
             bins.extend((0..divisors.len() as u8).map(Bin::Frequency));
@@ -94,11 +94,7 @@ impl CoverModel {
         let columns = spec.columns as u8;
         // No byte fits the last column alone.
         bins.extend((0..columns - u8::from(!overruns)).map(Bin::Pointer));
-        let reach = match spec.pointer {
-            PointerFormat::Single(bits) => 1 << bits,
-            PointerFormat::Split => 256,
-        };
-        bins.extend((choices && reach > spec.columns).then_some(Bin::PointerPastTheEnd));
+        bins.extend((choices && spec.last_pointer() >= columns).then_some(Bin::PointerPastTheEnd));
         for mode in DriveMode::ALL {
             let whole = mode.columns_per_byte();
             for columns_left in if overruns { 1 } else { whole }..=whole {
@@ -127,7 +123,7 @@ impl CoverModel {
             Answer::Command,
             Answer::OthersData,
         ];
-        let subaddresses = 0..1 << spec.subaddress_pins;
+        let subaddresses = 0..spec.subaddresses();
         answers.extend(subaddresses.map(|subaddress| Answer::OwnData { subaddress }));
         answers.extend((spec.framing == Framing::ControlByte).then_some(Answer::Control));
         answers.extend(spec.sdaack_pin.then_some(Answer::SdaackOpen));

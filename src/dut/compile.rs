@@ -3,7 +3,6 @@
 use std::env;
 use std::ffi::OsString;
 use std::fs;
-use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::Mutex;
@@ -13,6 +12,7 @@ use super::aliases::Aliases;
 use super::cache::{Shelf, digest};
 use super::verilate::Tool;
 use crate::error::{Error, Result};
+use crate::host::cores;
 use crate::sim::shim;
 use crate::sim::verilator::CXX_FLAGS;
 
@@ -234,10 +234,6 @@ fn joined(worker: thread::ScopedJoinHandle<Result<()>>) -> Result<()> {
     worker
         .join()
         .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-}
-
-fn cores() -> usize {
-    thread::available_parallelism().map_or(1, NonZero::get)
 }
 
 fn bytes(files: &[String]) -> usize {

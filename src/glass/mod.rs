@@ -49,13 +49,13 @@ impl Glass {
     pub fn sample(&mut self, time: Nanos, pins: &Pins) {
         if self.clk != (pins.lines.clk != 0) {
             let (at, chips) = (self.edges % KEPT, self.present.len());
-            self.past[at * chips..][..chips].copy_from_slice(&self.present);
+            copy(&mut self.past[at * chips..], &self.present);
             self.times[at] = time;
             self.edges += 1;
             self.clk = !self.clk;
         }
         if pins.moved != 0 {
-            self.present.copy_from_slice(&pins.drives);
+            copy(&mut self.present, &pins.drives);
         }
     }
 
@@ -150,5 +150,14 @@ impl Glass {
         };
         let own = |&backplane: &usize| (0..backplane).all(|earlier| !same(earlier, backplane));
         (0..ROWS).rfind(own).map_or(1, |last| last + 1)
+    }
+}
+
+/// To the front of `to`. Most boards have one chip, which is not worth a call to `memcpy`.
+#[inline(always)]
+fn copy(to: &mut [Drive], from: &[Drive]) {
+    match from {
+        [drive] => to[0] = *drive,
+        _ => to[..from.len()].copy_from_slice(from),
     }
 }

@@ -9,12 +9,12 @@ use super::{BusError, ByteBus, transaction};
 use crate::board::{self, Board};
 use crate::error::Result;
 use crate::model::{Advisor, Chip, Place, Strictness, Warnings};
-use crate::part::{CLOCKS_PER_FRAME, Part};
+use crate::part::{CLOCKS_PER_FRAME, Part, SHORTEST_BIT};
 use crate::time::{Nanos, SECOND};
 use crate::warning::Warning;
 
 /// Nine clocks at 400 kHz.
-const BYTE_TIME: Nanos = 22_500;
+const BYTE_TIME: Nanos = 9 * SHORTEST_BIT;
 
 /// Chips on an I2C bus, as the golden model has them. It needs neither Verilator nor C++.
 ///

@@ -4,10 +4,8 @@ use std::array;
 
 use super::{DriveMode, ModeSet, Row};
 use crate::part::ROWS;
-use crate::pins::Drive;
+use crate::pins::{Drive, EVERY_COLUMN, widen};
 
-/// The low bit of every tap in a word.
-const LOW_BITS: u64 = 0x5555_5555_5555_5555;
 const V_LCD: u8 = 3;
 
 /// What the outputs should be. The default is all unknown.
@@ -39,7 +37,7 @@ impl Levels {
                 levels.drive.bp |= tap(if selected { 0 } else { 2 }) << (2 * output);
             }
             let third_bias = set.mode != DriveMode::Static && !set.bias_bit;
-            let [on, off] = [V_LCD, u8::from(third_bias)].map(|a| LOW_BITS * u64::from(tap(a)));
+            let [on, off] = [V_LCD, u8::from(third_bias)].map(|a| EVERY_COLUMN * u64::from(tap(a)));
             let Row { on: lit, known } = register;
             levels.drive.seg = array::from_fn(|at| on & lit[at] | off & !lit[at] & known[at]);
             (levels.known.bp, levels.known.seg) = (u8::MAX, *known);
@@ -52,7 +50,7 @@ impl Levels {
     pub fn differences(&self, seen: &Drive, undefined: &Drive) -> Drive {
         let (drive, known) = (&self.drive, &self.known);
         let differ = |expected: u64, seen: u64| {
-            let middle = |taps: u64| (taps ^ taps >> 1) & LOW_BITS;
+            let middle = |taps: u64| (taps ^ taps >> 1) & EVERY_COLUMN;
             let both_middle = middle(expected) & middle(seen);
             (expected ^ seen) & !(both_middle * if drive.half_bias { 3 } else { 0 })
         };
@@ -68,10 +66,7 @@ impl Levels {
 
     /// What is known of levels that are these or the others.
     pub fn either(&self, other: &Self) -> Self {
-        let same = |one: u64, other: u64| {
-            let differ = one ^ other;
-            !(((differ | differ >> 1) & LOW_BITS) * 3)
-        };
+        let same = |one: u64, other: u64| !widen(one ^ other);
         let (one, two) = (&self.drive, &other.drive);
         let known = Drive {
             bp: self.known.bp & other.known.bp & same(one.bp.into(), two.bp.into()) as u8,

@@ -61,7 +61,7 @@ pub(crate) struct Picture {
 }
 
 impl Picture {
-    pub(super) fn unknown(part: Part) -> Self {
+    pub fn unknown(part: Part) -> Self {
         Self {
             columns: part.columns(),
             registers: Registers::default(),

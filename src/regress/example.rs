@@ -10,6 +10,7 @@ use super::shrink::shrink;
 use super::worker::{Reply, Request};
 use crate::error::Result;
 use crate::stimulus::statement::{Expectation, Script, Span, Statement};
+use crate::wave::LAYOUT_EXTENSION;
 
 /// The count keeps shrinking repeatable. The time bounds it on a slow design.
 const MOST_ATTEMPTS: u32 = 2000;
@@ -59,7 +60,7 @@ pub(super) fn make(
             let file = format!("{stem}.{extension}");
             (failure.mismatch.is_some() && out.join(&file).exists()).then_some(file)
         };
-        (example.trace_file, example.layout_file) = (written("vcd"), written("gtkw"));
+        (example.trace_file, example.layout_file) = (written("vcd"), written(LAYOUT_EXTENSION));
         example.excerpt = reply.excerpt;
     }
     failure.example = Some(example);

@@ -5,7 +5,7 @@ mod tests;
 mod waveform;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use minijinja::value::Serde;
 use minijinja::{Environment, UndefinedBehavior, Value, context};
@@ -29,12 +29,11 @@ const MAX_HOLES: usize = 20_000;
 const MAX_CHARS: usize = 400;
 
 /// Writes `report.html` into `folder`, and returns its path.
-pub(crate) fn write(results: &Results, folder: &Path) -> Result<PathBuf> {
+pub(crate) fn write(results: &Results, folder: &Path) -> Result<()> {
     let path = folder.join(HTML_FILE);
     let page =
         render(results).map_err(|error| Error::new(format!("cannot make the report: {error}")))?;
-    std::fs::write(&path, page).map_err(|error| Error::io("write", &path, &error))?;
-    Ok(path)
+    std::fs::write(&path, page).map_err(|error| Error::io("write", &path, &error))
 }
 
 fn render(results: &Results) -> Result<String, minijinja::Error> {

@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use super::wording::{compared, counted, grouped, particulars};
-use crate::outcome::{Mismatch, Outcome, Warning};
-pub(crate) use crate::panel::View;
+use crate::outcome::{Mismatch, Outcome};
+use crate::panel::View;
 use crate::panel::{self, Comparison, Harmless, Ink};
 use crate::time::Readable;
+use crate::warning::Warning;
 use crate::wave::LAYOUT_EXTENSION;
 
 /// Later mismatches mostly follow from these.

@@ -1,7 +1,17 @@
 //! The `cxx` bridge to the shim: all the unsafe code of the crate.
 #![allow(unsafe_code)]
 
-pub(super) use ffi::{Model, create};
+use std::marker::PhantomData;
+use std::pin::Pin;
+use std::ptr::NonNull;
+
+use cxx::UniquePtr;
+use ffi::Model;
+pub(super) use ffi::create;
+
+use crate::pins::ChipSet;
+
+const MOST_CHIPS: usize = ChipSet::BITS as usize;
 
 #[cxx::bridge(namespace = "lcd")]
 mod ffi {
@@ -17,19 +27,77 @@ mod ffi {
             is_library: bool,
             fill: i32,
             seed: i32,
-            inputs: u32,
+            inputs: u64,
             plusargs: &CxxString,
         ) -> Result<UniquePtr<Model>>;
 
-        fn settle(self: Pin<&mut Model>, inputs: u32) -> u32;
-        fn run(self: Pin<&mut Model>, inputs: u32, cycles: u32, until_idle: bool) -> u64;
-        fn segment_word(self: &Model, index: usize) -> u64;
-        fn internals(self: &Model) -> u64;
+        unsafe fn run_together(
+            chips: *const *mut Model,
+            words: *mut u64,
+            count: usize,
+            cycles: u64,
+        );
+
+        fn heed_idle(self: Pin<&mut Model>);
+        fn settle(self: Pin<&mut Model>, inputs: u64) -> u64;
+        fn run(self: Pin<&mut Model>, inputs: u64, cycles: u64) -> u64;
+        fn segments(self: &Model, words: &mut [u64; 5]);
+        fn internals(self: Pin<&mut Model>) -> u64;
         fn fault(self: &Model) -> &CxxString;
         fn finish(self: Pin<&mut Model>);
         fn take_coverage(self: Pin<&mut Model>, path: &CxxString);
     }
 }
 
-// SAFETY: a model owns its Verilator context, and makes it the thread's context on every call.
-unsafe impl Send for Model {}
+/// Owns a model. `UniquePtr` alone would call into C++ for the pointer on every use.
+pub(super) struct Handle {
+    model: NonNull<Model>,
+    _owner: UniquePtr<Model>,
+}
+
+impl Handle {
+    pub fn new(mut owner: UniquePtr<Model>) -> Self {
+        // SAFETY: the reference only gives a pointer, which `get` pins again.
+        let model = NonNull::from(unsafe { owner.pin_mut().get_unchecked_mut() });
+        Self {
+            model,
+            _owner: owner,
+        }
+    }
+
+    #[inline(always)]
+    pub fn get(&mut self) -> Pin<&mut Model> {
+        // SAFETY: the model stays in place on the heap while its owner lives, and this is the only
+        // way to it.
+        unsafe { Pin::new_unchecked(self.model.as_mut()) }
+    }
+}
+
+/// Chips that are to run in lockstep, each with its inputs.
+#[derive(Default)]
+pub(super) struct Together<'a> {
+    chips: [*mut Model; MOST_CHIPS],
+    words: [u64; MOST_CHIPS],
+    count: usize,
+    borrowed: PhantomData<&'a mut Handle>,
+}
+
+impl<'a> Together<'a> {
+    #[inline(always)]
+    pub fn add(&mut self, chip: &'a mut Handle, inputs: u64) {
+        (self.chips[self.count], self.words[self.count]) = (chip.model.as_ptr(), inputs);
+        self.count += 1;
+    }
+
+    /// Returns for each chip in turn what `Model::run` would.
+    #[inline(always)]
+    pub fn run(mut self, cycles: u64) -> [u64; MOST_CHIPS] {
+        let (chips, words) = (self.chips.as_ptr(), self.words.as_mut_ptr());
+        // SAFETY: the first `count` entries are distinct live models, each borrowed for `'a`.
+        unsafe { ffi::run_together(chips, words, self.count, cycles) };
+        self.words
+    }
+}
+
+// SAFETY: a model owns its Verilator context, and makes it the thread's before any code that uses it.
+unsafe impl Send for Handle {}

@@ -1,4 +1,4 @@
-//! The simulated board: chips on wired-AND SDA and SYNC and one CLK, run from edge to edge.
+//! The simulated board, run from edge to edge.
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
@@ -6,22 +6,35 @@ use rand_xoshiro::SplitMix64;
 use super::clocks::SquareWave;
 use super::design::{Design, Oscillator};
 use super::instance::Instance;
-use super::pads::Pads;
-use super::ports::{input, output, when};
-use super::upsets::{Upset, Upsets};
+use super::nets::{self, Nets, Stale};
+use super::packed::PackedLines;
+use super::ports::{input, output};
+use super::running::{run_alone, run_together};
+use super::socket::Socket;
+use super::upsets::Upset;
 use crate::board::{Board, ClockSource};
 use crate::error::Result;
-use crate::pins::{ChipSet, Internals, Lines, Pins, Sink, every_chip};
+use crate::pins::{ChipSet, Drive, Internals};
 use crate::stimulus::statement::{Landmark, PowerOn};
 use crate::time::{NEVER, Nanos};
 
 /// Rounds in which the chips may answer each other within one instant.
 const SETTLE_ROUNDS: u32 = 100;
 
-/// A sink that may also want the registers of our own chips.
-pub(crate) trait Probe: Sink {
+/// Watches a simulation.
+pub(crate) trait Probe {
+    /// As [`Sink::sample`](crate::pins::Sink::sample). `drives` has an entry for every chip.
+    fn sample(
+        &mut self,
+        time: Nanos,
+        lines: PackedLines,
+        moved: ChipSet,
+        drives: &[Drive],
+    ) -> Result<()>;
+
+    /// Whether it also takes the registers of our own chips.
     fn wants_internals(&self) -> bool;
-    fn internals(&mut self, time: Nanos, chip: usize, internals: Internals);
+    fn internals(&mut self, time: Nanos, chip: usize, internals: Internals) -> Result<()>;
 }
 
 /// A design that stopped the simulation.
@@ -32,104 +45,51 @@ pub(crate) struct Fault {
     pub cause: String,
 }
 
-/// A chip in its place on the board.
-struct Socket {
-    design: Design,
-    chip: Instance,
-    pads: Option<Box<Pads>>,
-    /// The inputs that are tied high, and those that follow the board.
-    straps: u32,
-    wired: u32,
-    /// The outputs as `Circuit::pins` has them.
-    published: u32,
-    internals: Option<Internals>,
-}
-
 pub(crate) struct Circuit {
     sockets: Vec<Socket>,
+    nets: Nets,
     power_on: PowerOn,
     seeds: SplitMix64,
     /// The first chip's oscillator, or the external clock.
     source: SquareWave,
-    external_clock: bool,
-    /// The chips whose acknowledge reaches SDA.
-    on_sda: ChipSet,
-    upsets: Upsets,
-    /// What the controller drives on SCL and SDA.
-    host: [bool; 2],
-    /// Chips that are to lose the next CLK pulse, and those that are losing this one.
-    will_miss_clk: ChipSet,
-    missing_clk: ChipSet,
-    clk: bool,
     now: Nanos,
-    pins: Pins,
-    /// The lines that the sink last saw.
-    sampled: Lines,
-    /// The lines may differ from those.
-    touched: bool,
-    /// The times of the last rising CLK and falling SYNC.
-    landmarks: [Option<Nanos>; 2],
+    /// When an upset or a pad next acts.
+    next_disturbance: Nanos,
+    /// The lines that the probe last saw, and by chip the registers.
+    sampled: PackedLines,
+    internals: Vec<Option<Internals>>,
     fault: Option<Fault>,
 }
 
 impl Circuit {
     /// Powers the board on at time 0, with one design for each chip.
     pub fn new(board: &Board, designs: Vec<Design>, power_on: PowerOn, seed: u64) -> Result<Self> {
-        let external_clock = board.clock != ClockSource::Internal;
-        let mut source = SquareWave::new(match board.clock {
-            ClockSource::Internal => board.oscillator_hz(),
-            ClockSource::External { hz } => hz,
-        });
-        source.set_running(
-            external_clock || designs[0].oscillator == Oscillator::Input,
-            0,
-        );
+        let (hz, running) = match board.clock {
+            ClockSource::Internal => (
+                board.oscillator_hz(),
+                designs[0].oscillator == Oscillator::Input,
+            ),
+            ClockSource::External { hz } => (hz, true),
+        };
+        let mut source = SquareWave::new(hz);
+        source.set_running(running, 0);
         let mut seeds = SplitMix64::seed_from_u64(seed);
-        let mut sockets = Vec::with_capacity(designs.len());
-        let mut on_sda = 0;
-        for (index, (chip, design)) in board.chips.iter().zip(designs).enumerate() {
-            let master = index == 0 && !external_clock;
-            let has_reset = chip.part.spec().power_on_reset;
-            let straps = when(!master, input::EXT_CLK)
-                | when(!board.ff_low, input::FF)
-                | when(!has_reset, input::RST_N)
-                | when(chip.id.address & 1 == 1, input::SA0)
-                | u32::from(chip.id.subaddress) << input::SUBADDR_SHIFT;
-            let idle = straps | input::RST_N | input::SCL | input::SDA | input::SYNC_N;
-            on_sda |= ChipSet::from(board.ack_connected(index)) << index;
-            sockets.push(Socket {
-                chip: Instance::new(&design, power_on, seeds.next_u64(), idle, 0)?,
-                pads: (design.pad_filter || design.pad_hold)
-                    .then(|| Box::new(Pads::new(design.pad_filter, design.pad_hold))),
-                design,
-                straps,
-                wired: !when(!master, input::OSC),
-                published: 0,
-                internals: None,
-            });
-        }
+        let sockets: Vec<Socket> = (designs.into_iter().enumerate())
+            .map(|(index, design)| Socket::new(board, index, design, power_on, seeds.next_u64()))
+            .collect::<Result<_>>()?;
         let mut circuit = Self {
-            pins: Pins::new(sockets.len()),
+            internals: vec![None; sockets.len()],
             sockets,
+            nets: Nets::new(board),
             power_on,
             seeds,
             source,
-            external_clock,
-            on_sda,
-            upsets: Upsets::new(),
-            host: [true; 2],
-            will_miss_clk: 0,
-            missing_clk: 0,
-            clk: false,
             now: 0,
-            sampled: Lines::default(),
-            touched: false,
-            landmarks: [None; 2],
+            next_disturbance: NEVER,
+            sampled: PackedLines::default(),
             fault: None,
         };
-        (0..circuit.sockets.len()).for_each(|index| _ = circuit.publish(index));
-        circuit.pins.lines.reset = board.has_reset();
-        circuit.propagate();
+        circuit.refresh();
         Ok(circuit)
     }
 
@@ -139,12 +99,12 @@ impl Circuit {
 
     /// SDA as a controller with a spike filter reads it.
     pub fn sda_without_spikes(&self) -> bool {
-        self.pins.lines.sda ^ self.upsets.active(Upset::InvertSda)
+        self.nets.lines.is_high(input::SDA) ^ self.nets.upsets.active(Upset::InvertSda)
     }
 
     /// When CLK last rose, or SYNC last fell.
     pub fn last(&self, landmark: Landmark) -> Option<Nanos> {
-        self.landmarks[landmark as usize]
+        self.nets.last(landmark)
     }
 
     /// Once there is a fault, time stands still.
@@ -155,23 +115,22 @@ impl Circuit {
     /// Sets what the controller drives; `true` releases a line.
     #[inline]
     pub fn drive_bus(&mut self, scl: bool, sda: bool) {
-        if self.host != [scl, sda] {
-            self.host = [scl, sda];
-            self.propagate();
+        if self.nets.host != [scl, sda] {
+            self.nets.host = [scl, sda];
+            self.propagate_bus();
         }
     }
 
     pub fn schedule(&mut self, upset: Upset, after: Nanos, width: Nanos) {
-        self.upsets.schedule(upset, self.now + after, width);
-        self.upsets.advance(self.now);
-        self.propagate();
+        self.nets.upsets.schedule(upset, self.now + after, width);
+        self.refresh();
     }
 
     /// A user's master need not read CLK back from the board, so it cannot be made to miss a pulse.
     pub fn drop_clock_pulse(&mut self, chip: usize) {
-        let master = chip == 0 && !self.external_clock;
+        let master = chip == 0 && self.nets.external_clk.is_none();
         if !(master && self.sockets[0].design.library.is_some()) {
-            self.will_miss_clk |= 1 << chip;
+            self.nets.will_miss_clk |= 1 << chip;
         }
     }
 
@@ -181,36 +140,35 @@ impl Circuit {
 
     /// Starts a new power-on: `rst_ni` for the chips that have a reset, new state for the others.
     pub fn begin_reset(&mut self) -> Result<()> {
-        for index in 0..self.sockets.len() {
-            let socket = &mut self.sockets[index];
+        for socket in &mut self.sockets {
             if !socket.design.part.spec().power_on_reset {
                 socket.chip.finish()?;
                 let (seed, inputs) = (self.seeds.next_u64(), socket.chip.inputs());
                 socket.chip = Instance::new(&socket.design, self.power_on, seed, inputs, self.now)?;
-                self.publish(index);
             }
         }
-        self.pins.lines.reset = true;
-        self.propagate();
+        self.nets.set_reset(true);
+        self.refresh();
         Ok(())
     }
 
     pub fn end_reset(&mut self) {
-        self.pins.lines.reset = false;
-        self.propagate();
+        self.nets.set_reset(false);
+        self.refresh();
     }
 
     /// Runs to `end`, or until `landmark` next happens. What changes at the time it stops goes to
-    /// the sink only when time moves on, so that the sink sees each instant once.
+    /// the probe only when time moves on, so that the probe sees each instant once.
+    #[inline(always)]
     pub fn run_until(
         &mut self,
         end: Nanos,
         landmark: Option<Landmark>,
-        sink: &mut impl Probe,
+        probe: &mut impl Probe,
     ) -> Result<()> {
-        let (start, stepwise) = (self.now, sink.wants_internals());
+        let (start, stepwise) = (self.now, probe.wants_internals());
         while self.now < end && self.fault.is_none() {
-            self.flush(sink)?;
+            self.flush(probe)?;
             self.step(end, stepwise);
             if landmark.is_some_and(|landmark| self.last(landmark) > Some(start)) {
                 break;
@@ -219,146 +177,120 @@ impl Circuit {
         Ok(())
     }
 
-    /// Moves on to the next instant at which a pin may change, or with `stepwise` a register.
-    #[inline(always)]
-    fn step(&mut self, end: Nanos, stepwise: bool) {
-        let mut disturbed = self.upsets.next_event;
-        let (mut tick, mut awake) = (NEVER, 0);
-        for socket in &self.sockets {
-            tick = tick.min(socket.chip.next_tick);
-            awake += u32::from(socket.chip.next_tick != NEVER);
-            if let Some(pads) = &socket.pads {
-                disturbed = disturbed.min(pads.next_event);
-            }
-        }
-        let event = end.min(self.source.next_edge).min(disturbed);
-        let mut moved = false;
-        if tick <= event {
-            // A chip alone may run many cycles at once; several must hear each other.
-            let limit = if awake == 1 && !stepwise { event } else { tick };
-            for index in 0..self.sockets.len() {
-                if self.sockets[index].chip.next_tick == tick {
-                    self.now = self.sockets[index].chip.tick(limit);
-                    moved |= self.publish(index);
-                }
-            }
-            // Most bursts end at rest with nothing to show, and need no round of their own.
-            let rests = awake == 1
-                && self
-                    .sockets
-                    .iter()
-                    .all(|socket| socket.chip.next_tick == NEVER);
-            if rests && !(moved || stepwise) && self.pins.moved == 0 && self.fault.is_none() {
-                self.now = event;
-            }
-        } else {
-            self.now = event;
-        }
-        if self.now == self.source.next_edge {
-            self.source.toggle();
-            // An oscillator reaches its own chip alone.
-            let master = &mut self.sockets[0].chip;
-            moved |= self.external_clock
-                || master.set_inputs(master.inputs() ^ input::OSC, self.now) && self.publish(0);
-        }
-        if self.now == disturbed {
-            self.upsets.advance(disturbed);
-            moved = true;
-        }
-        if moved {
-            self.propagate();
-        }
-    }
-
-    /// Gives the sink the present instant, if anything changed in it. Nothing more may change
+    /// Gives the probe the present instant, if anything changed in it. Nothing more may change
     /// until time has moved on.
     #[inline(always)]
-    pub fn flush(&mut self, sink: &mut impl Probe) -> Result<()> {
-        let touched = std::mem::take(&mut self.touched);
-        if self.pins.moved != 0 || touched && self.pins.lines != self.sampled {
-            sink.sample(self.now, &self.pins)?;
-            (self.sampled, self.pins.moved) = (self.pins.lines, 0);
+    pub fn flush(&mut self, probe: &mut impl Probe) -> Result<()> {
+        let nets = &mut self.nets;
+        if nets.lines != self.sampled || nets.moved != 0 {
+            self.sampled = nets.lines;
+            let moved = std::mem::take(&mut nets.moved);
+            probe.sample(self.now, nets.lines, moved, &nets.drives)?;
         }
-        if sink.wants_internals() {
-            for (index, socket) in self.sockets.iter_mut().enumerate() {
-                let internals = socket.chip.internals();
-                if socket.design.library.is_none()
-                    && socket.internals.replace(internals) != Some(internals)
-                {
-                    sink.internals(self.now, index, internals);
-                }
-            }
+        if probe.wants_internals() {
+            self.flush_internals(probe)?;
         }
         Ok(())
     }
 
     /// Ends the simulation of every chip.
     pub fn finish(&mut self) -> Result<()> {
-        for index in 0..self.sockets.len() {
-            self.sockets[index].chip.finish()?;
-            self.note_fault(index);
+        for socket in &mut self.sockets {
+            socket.chip.finish()?;
+        }
+        self.note_fault();
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn flush_internals(&mut self, probe: &mut impl Probe) -> Result<()> {
+        for (index, socket) in self.sockets.iter_mut().enumerate() {
+            if socket.design.library.is_none()
+                && let internals = socket.chip.internals()
+                && self.internals[index].replace(internals) != Some(internals)
+            {
+                probe.internals(self.now, index, internals)?;
+            }
         }
         Ok(())
     }
 
-    /// Copies a chip's outputs to the pins. Returns whether one that other chips hear has moved.
+    /// Moves on to the next instant at which a pin may change, or with `stepwise` a register.
     #[inline(always)]
-    fn publish(&mut self, index: usize) -> bool {
-        let socket = &mut self.sockets[index];
-        let outputs = socket.chip.outputs;
-        let changed = outputs ^ socket.published;
-        socket.published = outputs & (output::LINES | output::DRIVE);
-        if changed & (output::DRIVE | output::SEGMENTS_MOVED) != 0 {
-            socket.chip.read_drive(&mut self.pins.drives[index]);
-            self.pins.moved |= 1 << index;
+    fn step(&mut self, end: Nanos, stepwise: bool) {
+        let event = end.min(self.source.next_edge).min(self.next_disturbance);
+        let mut stale;
+        (self.now, stale) = match &mut self.sockets[..] {
+            [socket] if !stepwise => run_alone(socket, &mut self.nets, event),
+            sockets => run_together(sockets, &mut self.nets, event, stepwise),
+        };
+        if self.now == self.source.next_edge {
+            self.source.advance();
+            stale |= match &mut self.nets.external_clk {
+                Some(level) => {
+                    *level = !*level;
+                    nets::CLK
+                }
+                None => self.sockets[0].oscillate(&mut self.nets, self.now),
+            };
         }
-        if changed & output::FAULT != 0 {
-            self.note_fault(index);
-        }
-        if changed & output::LINES == 0 {
-            return false;
-        }
-        let flip = |bit: u32| ChipSet::from(changed & bit != 0) << index;
-        let lines = &mut self.pins.lines;
-        lines.sda_low ^= flip(output::SDA_LOW);
-        lines.sync_low ^= flip(output::SYNC_LOW);
-        lines.clk_out ^= flip(output::CLK);
-        lines.clk_oe ^= flip(output::CLK_OE);
-        true
-    }
-
-    #[cold]
-    fn note_fault(&mut self, chip: usize) {
-        if let Some(cause) = self.sockets[chip].chip.fault() {
-            let time = self.now;
-            self.fault.get_or_insert(Fault { time, chip, cause });
+        if self.now == self.next_disturbance {
+            self.refresh();
+        } else if stale != 0 {
+            self.propagate(stale);
         }
     }
 
-    /// Works out the shared lines and gives them to the chips, until none answers at once.
-    fn propagate(&mut self) {
-        self.touched = true;
+    /// Brings everything up to date at the present instant, whatever has changed.
+    #[inline(never)]
+    fn refresh(&mut self) {
+        for socket in &mut self.sockets {
+            socket.publish(&mut self.nets);
+        }
+        self.nets.upsets.advance(self.now);
+        self.settle(nets::ALL | output::FAULT);
+    }
+
+    #[inline(never)]
+    fn propagate_bus(&mut self) {
+        self.propagate(nets::BUS);
+    }
+
+    /// As [`Self::settle`], with a short way for a lone chip, which seldom answers at once.
+    #[inline(always)]
+    fn propagate(&mut self, stale: Stale) {
+        let left = match &mut self.sockets[..] {
+            [socket] if socket.pads.is_none() && stale & output::FAULT == 0 => {
+                self.nets.resolve(stale, self.now);
+                socket.feed(&mut self.nets, self.now)
+            }
+            _ => stale,
+        };
+        if left != 0 {
+            self.settle(left);
+        }
+    }
+
+    /// Works out the stale nets and gives them to the chips, until none answers at once.
+    #[inline(never)]
+    fn settle(&mut self, mut stale: Stale) {
         let mut restless = 0;
         for _ in 0..SETTLE_ROUNDS {
-            let shared = self.resolve_lines();
-            let mut settled = true;
-            for index in 0..self.sockets.len() {
-                let socket = &mut self.sockets[index];
-                let lines = &self.pins.lines;
-                let [scl, sda] = match &mut socket.pads {
-                    Some(pads) => pads.update(self.now, [lines.scl, lines.sda]),
-                    None => [lines.scl, lines.sda],
-                };
-                let inputs = socket.straps
-                    | shared & socket.wired
-                    | when(scl, input::SCL)
-                    | when(sda, input::SDA)
-                    | when(lines.clk >> index & 1 == 1, input::CLK);
-                if socket.chip.set_inputs(inputs, self.now) && self.publish(index) {
-                    (settled, restless) = (false, index);
+            if stale & output::FAULT != 0 {
+                self.note_fault();
+            }
+            self.nets.resolve(std::mem::take(&mut stale), self.now);
+            self.next_disturbance = self.nets.upsets.next_event;
+            for (index, socket) in self.sockets.iter_mut().enumerate() {
+                let answer = socket.feed(&mut self.nets, self.now);
+                if answer != 0 {
+                    (stale, restless) = (stale | answer, index);
+                }
+                if let Some(pads) = &socket.pads {
+                    self.next_disturbance = self.next_disturbance.min(pads.next_event);
                 }
             }
-            if settled {
+            if stale == 0 {
                 return;
             }
         }
@@ -369,35 +301,13 @@ impl Circuit {
         });
     }
 
-    /// Updates the lines in `pins`, and returns the inputs that reach every chip alike.
-    #[inline]
-    fn resolve_lines(&mut self) -> u32 {
-        let everyone = every_chip(self.sockets.len());
-        let lines = &mut self.pins.lines;
-        let pulled = lines.sda_low & self.on_sda != 0;
-        lines.scl = self.host[0] ^ self.upsets.active(Upset::InvertScl);
-        lines.sda = (self.host[1] && !pulled) ^ self.upsets.active(Upset::InvertSda);
-
-        let sync = lines.sync_low == 0 && !self.upsets.active(Upset::PullSync);
-        if lines.sync && !sync {
-            self.landmarks[Landmark::Sync as usize] = Some(self.now);
+    #[cold]
+    fn note_fault(&mut self) {
+        for (chip, socket) in self.sockets.iter_mut().enumerate() {
+            if let Some(cause) = socket.chip.fault() {
+                let time = self.now;
+                self.fault.get_or_insert(Fault { time, chip, cause });
+            }
         }
-        lines.sync = sync;
-
-        let clk = if self.external_clock {
-            self.source.level
-        } else {
-            lines.clk_out & lines.clk_oe & 1 == 1
-        };
-        if clk && !self.clk {
-            self.landmarks[Landmark::Clk as usize] = Some(self.now);
-            self.missing_clk = std::mem::take(&mut self.will_miss_clk);
-        }
-        self.clk = clk;
-        lines.clk = if clk { everyone & !self.missing_clk } else { 0 };
-
-        when(!lines.reset, input::RST_N)
-            | when(sync, input::SYNC_N)
-            | when(self.source.level, input::OSC)
     }
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::part::Part;
 
 /// The default of the RTL's parameter `SampleClockHz`.
-const BUILT_IN_SAMPLE_HZ: u32 = 20_000_000;
+pub(super) const BUILT_IN_SAMPLE_HZ: u32 = 20_000_000;
 
 /// When the sample clock may stop until an input next moves.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -3,9 +3,9 @@
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-use cxx::{UniquePtr, let_cxx_string};
+use cxx::let_cxx_string;
 
-use super::bridge::{self, Model};
+use super::bridge::{self, Handle, Together};
 use super::clocks::SampleClock;
 use super::design::{Design, Rest};
 use super::ports::{input, output};
@@ -15,21 +15,24 @@ use crate::pins::{Drive, Internals};
 use crate::stimulus::statement::PowerOn;
 use crate::time::{NEVER, Nanos};
 
+/// As many as the bridge can count in one call.
+const MOST_CYCLES: u64 = u64::MAX >> output::CYCLES_SHIFT;
+
 pub(super) struct Instance {
-    model: UniquePtr<Model>,
-    clock: Option<SampleClock>,
-    rest: Rest,
+    model: Handle,
+    clock: SampleClock,
+    /// How many cycles it runs after an input moves, unless it reports that it is idle.
+    most_awake: u64,
     /// Inputs that may move an output without an edge of the sample clock.
-    asynchronous: u32,
-    segment_words: usize,
+    asynchronous: u64,
     coverage_folder: Option<PathBuf>,
-    inputs: u32,
-    /// The number of the next edge to run, and the one at which `Rest::After` stops.
+    inputs: u64,
+    /// The number of the next edge to run, and the one at which `most_awake` is up.
     edge: u64,
     rests_at: u64,
     /// The time of `edge`, or `NEVER` at rest.
     pub next_tick: Nanos,
-    pub outputs: u32,
+    pub outputs: u64,
 }
 
 impl Instance {
@@ -38,11 +41,11 @@ impl Instance {
         design: &Design,
         state: PowerOn,
         seed: u64,
-        inputs: u32,
+        inputs: u64,
         now: Nanos,
     ) -> Result<Self> {
         let (name, asynchronous) = match (&design.library, design.part.spec().prescaler) {
-            (Some(path), _) => (path.as_os_str().as_bytes(), u32::MAX),
+            (Some(path), _) => (path.as_os_str().as_bytes(), u64::MAX),
             (None, Prescaler::Fixed(1)) => {
                 (design.part.name().as_bytes(), input::RST_N | input::OSC)
             }
@@ -67,11 +70,13 @@ impl Instance {
         )
         .map_err(|error| Error::new(format!("cannot load the design: {}", error.what())))?;
         let mut instance = Self {
-            model,
-            clock: design.sample_hz.map(SampleClock::new),
-            rest: design.rest,
+            model: Handle::new(model),
+            clock: SampleClock::new(design.sample_hz),
+            most_awake: match design.rest {
+                Rest::After(cycles) => cycles.max(1).into(),
+                Rest::Never | Rest::Reported => u64::MAX / 2,
+            },
             asynchronous,
-            segment_words: design.part.columns().div_ceil(32),
             coverage_folder: design.coverage_folder.clone(),
             inputs,
             edge: 0,
@@ -79,20 +84,23 @@ impl Instance {
             next_tick: NEVER,
             outputs: 0,
         };
-        instance.outputs = instance.model.pin_mut().settle(inputs) | output::SEGMENTS_MOVED;
+        if design.rest == Rest::Reported {
+            instance.model.get().heed_idle();
+        }
+        instance.outputs = instance.model.get().settle(inputs) | output::SEGMENTS_MOVED;
         instance.write_coverage(Design::POWER_ON_COUNTS)?;
         instance.wake(now);
         Ok(instance)
     }
 
-    pub fn inputs(&self) -> u32 {
+    pub fn inputs(&self) -> u64 {
         self.inputs
     }
 
     /// Changes the inputs at `now`, too late for a sample edge at that same time.
     /// Returns whether the chip was evaluated, so that its outputs may have moved.
     #[inline(always)]
-    pub fn set_inputs(&mut self, inputs: u32, now: Nanos) -> bool {
+    pub fn set_inputs(&mut self, inputs: u64, now: Nanos) -> bool {
         let changed = self.inputs ^ inputs;
         if changed == 0 {
             return false;
@@ -101,67 +109,70 @@ impl Instance {
         self.wake(now);
         let at_once = changed & self.asynchronous != 0;
         if at_once {
-            self.outputs = self.model.pin_mut().settle(inputs);
+            self.outputs = self.model.get().settle(inputs);
         }
         at_once
     }
 
-    #[inline]
+    #[inline(always)]
     fn wake(&mut self, now: Nanos) {
-        let Some(clock) = self.clock else { return };
         if self.next_tick == NEVER {
-            self.edge = clock.edge_after(now);
-            self.next_tick = clock.time_of(self.edge);
+            (self.edge, self.next_tick) = self.clock.edge_after(now);
         }
-        if let Rest::After(cycles) = self.rest {
-            self.rests_at = self.edge + u64::from(cycles);
-        }
+        self.rests_at = self.edge + self.most_awake;
     }
 
     /// Runs the sample edge at `next_tick`, and those after it up to `limit` for as long as no
-    /// output moves. Returns the time of the last edge run.
+    /// output moves. It may stop sooner.
     #[inline(always)]
-    pub fn tick(&mut self, limit: Nanos) -> Nanos {
-        let Some(clock) = self.clock else {
-            return limit;
-        };
-        let mut end = self.edge + 1;
-        if limit > self.next_tick {
-            end = clock.edge_after(limit);
-            if let Rest::After(_) = self.rest {
-                end = end.min(self.rests_at);
-            }
-        }
-        let cycles = u32::try_from(end.saturating_sub(self.edge)).unwrap_or(u32::MAX);
-        let reported = self.rest == Rest::Reported;
-        let result = self.model.pin_mut().run(self.inputs, cycles, reported);
-        self.outputs = result as u32;
-        self.edge += (result >> 32).max(1);
-        let rests = match self.rest {
-            Rest::Never => false,
-            Rest::After(_) => self.edge >= self.rests_at,
-            Rest::Reported => self.outputs & output::IDLE != 0,
-        };
-        self.next_tick = if rests {
-            NEVER
-        } else {
-            clock.time_of(self.edge)
-        };
-        clock.time_of(self.edge - 1)
+    pub fn run(&mut self, limit: Nanos) {
+        let cycles = self.cycles_until(limit);
+        let result = self.model.get().run(self.inputs, cycles);
+        self.has_run(result);
     }
 
-    pub fn read_drive(&self, drive: &mut Drive) {
+    /// How many cycles one call may run from `next_tick` up to `limit`.
+    #[inline(always)]
+    pub fn cycles_until(&self, limit: Nanos) -> u64 {
+        let end = self.clock.edge_after(limit).0.min(self.rests_at);
+        (end - self.edge).min(MOST_CYCLES)
+    }
+
+    /// Has this chip run with others. What comes of that goes to [`Self::has_run`].
+    #[inline(always)]
+    pub fn join<'a>(&'a mut self, together: &mut Together<'a>) {
+        together.add(&mut self.model, self.inputs);
+    }
+
+    #[inline(always)]
+    pub fn has_run(&mut self, result: u64) {
+        self.outputs = result & (output::IDLE - 1);
+        self.edge += result >> output::CYCLES_SHIFT;
+        self.next_tick = if result & output::IDLE != 0 || self.edge >= self.rests_at {
+            NEVER
+        } else {
+            self.clock.time_of(self.edge)
+        };
+    }
+
+    /// The time of the last edge run.
+    pub fn last_tick(&self) -> Nanos {
+        self.clock.time_of(self.edge - 1)
+    }
+
+    /// Brings `drive` up to date.
+    #[inline]
+    pub fn take_drive(&mut self, drive: &mut Drive) {
         drive.bp = (self.outputs >> output::BP_SHIFT) as u8;
         drive.half_bias = self.outputs & output::HALF_BIAS != 0;
         if self.outputs & output::SEGMENTS_MOVED != 0 {
-            for (index, word) in drive.seg[..self.segment_words].iter_mut().enumerate() {
-                *word = self.model.segment_word(index);
-            }
+            self.outputs &= !output::SEGMENTS_MOVED;
+            self.model.get().segments(&mut drive.seg);
         }
     }
 
-    pub fn internals(&self) -> Internals {
-        let mut word = self.model.internals();
+    pub fn internals(&mut self) -> Internals {
+        let mut word = self.model.get().internals();
         Internals(Internals::SIGNALS.map(|(_, width)| {
             let value = word & ((1 << width) - 1);
             word >>= width;
@@ -170,14 +181,15 @@ impl Instance {
     }
 
     /// Why the design stopped, if it did.
-    pub fn fault(&self) -> Option<String> {
-        let fault = self.model.fault();
+    pub fn fault(&mut self) -> Option<String> {
+        let model = self.model.get();
+        let fault = model.fault();
         (!fault.is_empty()).then(|| fault.to_string_lossy().into_owned())
     }
 
     /// Runs the design's final blocks and writes its code coverage.
     pub fn finish(&mut self) -> Result<()> {
-        self.model.pin_mut().finish();
+        self.model.get().finish();
         self.write_coverage(".dat")
     }
 
@@ -186,7 +198,7 @@ impl Instance {
             let failed = |error| Error::io("write", folder, &error);
             let file = tempfile::NamedTempFile::new_in(folder).map_err(failed)?;
             let_cxx_string!(path = file.path().as_os_str().as_bytes());
-            self.model.pin_mut().take_coverage(&path);
+            self.model.get().take_coverage(&path);
             // Files are collected while others are written, so the suffix marks one as whole.
             let mut whole = file.path().as_os_str().to_owned();
             whole.push(suffix);

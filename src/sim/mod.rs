@@ -5,14 +5,19 @@ mod circuit;
 mod clocks;
 mod design;
 mod instance;
+mod nets;
+mod packed;
 mod pads;
 mod ports;
+mod running;
 pub(crate) mod shim;
+mod socket;
 mod upsets;
 pub(crate) mod verilator;
 
 pub(crate) use circuit::{Circuit, Fault, Probe};
 pub(crate) use design::{Design, Oscillator, Rest};
+pub(crate) use packed::PackedLines;
 pub(crate) use upsets::Upset;
 
 /// The name and text of each file of the built-in RTL.

@@ -1,35 +1,42 @@
-//! The words that carry a chip's one-bit ports across the bridge, as `shim/adapter.h` packs them.
+//! The words that carry a chip's narrow ports across the bridge, as `shim/adapter.h` packs them.
+//! A port that moves has a byte to itself, as in a Verilated model, so several are copied at once.
 
 pub(super) mod input {
-    pub const RST_N: u32 = 1;
-    pub const SCL: u32 = 1 << 1;
-    pub const SDA: u32 = 1 << 2;
-    pub const SYNC_N: u32 = 1 << 3;
-    pub const CLK: u32 = 1 << 4;
-    pub const OSC: u32 = 1 << 5;
-    pub const EXT_CLK: u32 = 1 << 6;
-    pub const FF: u32 = 1 << 7;
-    pub const SA0: u32 = 1 << 8;
-    pub const SUBADDR_SHIFT: u32 = 9;
+    pub const RST_N: u64 = 1;
+    pub const SCL: u64 = 1 << 8;
+    pub const SDA: u64 = 1 << 16;
+    pub const SYNC_N: u64 = 1 << 24;
+    pub const CLK: u64 = 1 << 32;
+    pub const OSC: u64 = 1 << 40;
+    pub const EXT_CLK: u64 = 1 << 48;
+    pub const FF: u64 = 1 << 49;
+    pub const SA0: u64 = 1 << 50;
+    pub const SUBADDR_SHIFT: u32 = 51;
+
+    pub fn bus(scl: bool, sda: bool) -> u64 {
+        super::when(scl, SCL) | super::when(sda, SDA)
+    }
 }
 
 pub(super) mod output {
-    pub const SDA_LOW: u32 = 1;
-    pub const SYNC_LOW: u32 = 1 << 1;
-    pub const CLK: u32 = 1 << 2;
-    pub const CLK_OE: u32 = 1 << 3;
-    pub const HALF_BIAS: u32 = 1 << 4;
-    pub const IDLE: u32 = 1 << 5;
+    pub const SDA_LOW: u64 = 1;
+    pub const SYNC_LOW: u64 = 1 << 8;
+    pub const CLK: u64 = 1 << 16;
+    pub const CLK_OE: u64 = 1 << 24;
+    pub const HALF_BIAS: u64 = 1 << 32;
+    pub const BP_SHIFT: u32 = 40;
     /// `seg_o` differs from the call before.
-    pub const SEGMENTS_MOVED: u32 = 1 << 6;
-    pub const FAULT: u32 = 1 << 7;
-    pub const BP_SHIFT: u32 = 8;
+    pub const SEGMENTS_MOVED: u64 = 1 << 48;
+    pub const FAULT: u64 = 1 << 49;
+    pub const IDLE: u64 = 1 << 50;
+    /// The bits from here up count the cycles that a call has run.
+    pub const CYCLES_SHIFT: u32 = 51;
 
-    pub const LINES: u32 = SDA_LOW | SYNC_LOW | CLK | CLK_OE;
-    pub const DRIVE: u32 = HALF_BIAS | 0xFF << BP_SHIFT;
+    pub const LINES: u64 = SDA_LOW | SYNC_LOW | CLK | CLK_OE;
+    pub const DRIVE: u64 = HALF_BIAS | 0xFF << BP_SHIFT | SEGMENTS_MOVED;
 }
 
 /// `bit` if `level` is high, else nothing.
-pub(super) fn when(level: bool, bit: u32) -> u32 {
+pub(super) fn when(level: bool, bit: u64) -> u64 {
     if level { bit } else { 0 }
 }

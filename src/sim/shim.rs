@@ -2,8 +2,10 @@
 
 /// File names and contents. `runtime.cpp` needs only Verilator's headers, so one object file
 /// serves every design; `library.cpp` needs the design, Verilated with the prefix `Vdut`.
-pub(crate) const FILES: [(&str, &str); 4] = [
+pub(crate) const FILES: [(&str, &str); 6] = [
     ("model.h", include_str!("shim/model.h")),
+    ("inputs.h", include_str!("shim/inputs.h")),
+    ("stepper.h", include_str!("shim/stepper.h")),
     ("adapter.h", include_str!("shim/adapter.h")),
     ("runtime.cpp", include_str!("shim/runtime.cpp")),
     ("library.cpp", include_str!("shim/library.cpp")),

@@ -1,10 +1,10 @@
 //! The times that the I2C controller keeps.
 
 use super::statement::{BusTime, Statement};
+use crate::part::FASTEST_SCL_HZ;
 use crate::time::{Nanos, SECOND};
 
 const STANDARD_MODE_HZ: u32 = 100_000;
-const FAST_MODE_HZ: u32 = 400_000;
 
 /// When SDA takes the value of the next bit.
 #[derive(Debug, Clone, Copy)]
@@ -27,7 +27,7 @@ pub(super) struct Timing {
 
 impl Default for Timing {
     fn default() -> Self {
-        Self::at(FAST_MODE_HZ)
+        Self::at(FASTEST_SCL_HZ)
     }
 }
 

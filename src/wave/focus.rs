@@ -9,14 +9,12 @@ use super::signals::{Id, Signals};
 use crate::board::Board;
 use crate::error::{Error, Result};
 use crate::outcome::{Level, Mismatch, Outcome};
-use crate::part::CLOCKS_PER_FRAME;
+use crate::part::{CLOCKS_PER_FRAME, SHORTEST_BIT};
 use crate::pins::{Pins, Sink};
 use crate::time::{Nanos, SECOND};
 
 /// About three bytes and a half.
 const BITS_AROUND_A_MISMATCH: Nanos = 32;
-/// At 400 kHz, for a bus that has not moved yet.
-const USUAL_BIT: Nanos = 2_500;
 const FRAMES_SHOWN: Nanos = 2;
 
 #[derive(Default)]
@@ -106,7 +104,10 @@ fn bit_before(time: Nanos, trace: &Path, board: &Board) -> Nanos {
     let pairs = falls.times.make_contiguous().windows(2);
     let mut periods: Vec<Nanos> = pairs.map(|pair| pair[0] - pair[1]).collect();
     periods.sort_unstable();
-    periods.get(periods.len() / 2).copied().unwrap_or(USUAL_BIT)
+    periods
+        .get(periods.len() / 2)
+        .copied()
+        .unwrap_or(SHORTEST_BIT)
 }
 
 /// The falls of SCL in the last two bytes, the latest first.

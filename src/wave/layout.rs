@@ -1,7 +1,7 @@
 //! Writes the GTKWave save file that opens a trace ready to read.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::focus::{Focus, around};
 use super::format::{Format, LAYOUT_EXTENSION};
@@ -41,7 +41,7 @@ enum Colour {
 }
 
 /// Writes the layout of `trace` beside it, and returns its path.
-pub(crate) fn write_layout(trace: &Path, board: &Board, outcome: &Outcome) -> Result<PathBuf> {
+pub(crate) fn write_layout(trace: &Path, board: &Board, outcome: &Outcome) -> Result<()> {
     let path = trace.with_extension(LAYOUT_EXTENSION);
     let signals = Signals::of(board);
     let focus = Focus::of(trace, &signals, board, outcome);
@@ -52,9 +52,7 @@ pub(crate) fn write_layout(trace: &Path, board: &Board, outcome: &Outcome) -> Re
         format: Format::of(trace),
     };
     layout.rows(board);
-    std::fs::write(&path, layout.text)
-        .map_err(|error| Error::io("write the layout", &path, &error))?;
-    Ok(path)
+    std::fs::write(&path, layout.text).map_err(|error| Error::io("write the layout", &path, &error))
 }
 
 /// The stretch of time to open on. GTKWave starts at 0 instead if its window would reach past

@@ -7,11 +7,10 @@ use std::collections::VecDeque;
 use fault::Fault;
 
 use super::Findings;
-use super::receiver::{members, set_of};
 use crate::board::{Board, Chip};
 use crate::bus::{Event, Kind, Parameter};
 use crate::model::{ByteKind, Effect};
-use crate::pins::ChipSet;
+use crate::pins::{ChipSet, members, set_of};
 use crate::time::Nanos;
 
 /// `sda_low_o` of every chip, from some time on.

@@ -8,7 +8,7 @@ use crate::check::findings::Findings;
 use crate::check::{RACE, Settings};
 use crate::model::{Command, Registers, Section};
 use crate::outcome::Level;
-use crate::part::{CLOCKS_PER_FRAME, Prescaler};
+use crate::part::CLOCKS_PER_FRAME;
 use crate::time::{Nanos, Readable, SECOND};
 
 /// The spread of the oscillator: 3505 to 6240 Hz around 4800 Hz (PCA85262 table 20).
@@ -169,10 +169,7 @@ impl Master {
     }
 
     fn is_programmable(&self) -> bool {
-        matches!(
-            self.board.part().spec().prescaler,
-            Prescaler::Programmable { .. }
-        )
+        self.board.part().spec().has_frequency_ctrl()
     }
 
     /// The shortest and the longest, which differ while F is unknown.

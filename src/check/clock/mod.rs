@@ -157,10 +157,11 @@ impl Clock {
             None => (0, 0),
         };
         let wrong = ((lines.clk_oe ^ drives) | pins.undefined_lines.clk_oe) & !free;
-        let since = self.wrong_direction.map_or(time, |(since, _)| since);
-        self.wrong_direction = (wrong != 0).then_some((since, wrong));
-        if wrong != 0 {
-            self.due = 0;
+        if wrong == 0 {
+            self.wrong_direction = None;
+        } else {
+            let since = self.wrong_direction.map_or(time, |(since, _)| since);
+            (self.wrong_direction, self.due) = (Some((since, wrong)), 0);
         }
 
         let high = match self.master {
@@ -169,6 +170,9 @@ impl Clock {
         };
         if high != self.high {
             self.edge(time, high, findings);
+            if wrong == 0 {
+                self.due = time.saturating_add(self.shortest_limit());
+            }
         }
     }
 
@@ -219,6 +223,12 @@ impl Clock {
         }
     }
 
+    /// No time limit that runs from an edge of CLK is shorter.
+    fn shortest_limit(&self) -> Nanos {
+        let patience = self.master.as_ref().map(|master| master.patience(0));
+        self.nominal_period.min(patience.unwrap_or(Nanos::MAX))
+    }
+
     /// Of the last two periods, one may hold a stop.
     fn measured_period(&self) -> Nanos {
         self.last_periods[0].min(self.last_periods[1])
@@ -230,9 +240,10 @@ impl Clock {
         self.stop_deadline = (self.enabled != 0).then_some(due);
     }
 
+    #[inline(always)]
     fn edge(&mut self, time: Nanos, high: bool, findings: &mut Findings) {
         let fall = std::mem::replace(&mut self.last_edge, time);
-        (self.high, self.due) = (high, 0);
+        self.high = high;
         self.expect_edge(time);
         if !high || !self.awake {
             return;

@@ -18,12 +18,11 @@ use watch::Watch;
 
 use super::Topic;
 use super::findings::Findings;
-use super::receiver::{members, set_of};
 use crate::board::{Board, ClockSource};
 use crate::bus::{Event, Kind};
 use crate::model::{Command, Picture};
 use crate::part::CLOCKS_PER_FRAME;
-use crate::pins::{ChipSet, Lines, Pins, every_chip};
+use crate::pins::{ChipSet, Lines, Pins, every_chip, members, set_of};
 use crate::time::{Nanos, SECOND};
 
 /// A count of CLK edges, rising and falling, and so of samples.

@@ -90,11 +90,3 @@ pub(super) fn first_column(columns: &Columns) -> Option<usize> {
     let word = columns.iter().position(|&word| word != 0)?;
     Some(32 * word + columns[word].trailing_zeros() as usize / 2)
 }
-
-/// The columns that have either bit set.
-pub(super) fn widen(bits: u64) -> u64 {
-    ((bits | bits >> 1) & EVERY_COLUMN) * 3
-}
-
-/// The low bit of each column, so that a tap times this is that tap on every output.
-pub(super) const EVERY_COLUMN: u64 = 0x5555_5555_5555_5555;

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::blink::BlinkTimer;
 use super::fault::{Fault, Output};
-use super::target::{Columns, Target, differ, widen};
+use super::target::{Columns, Target, differ};
 use super::window::{History, Sample, backplane_apart};
 use super::{FRAME, Tick};
 use crate::check::findings::Findings;
@@ -13,7 +13,7 @@ use crate::check::{SETTLE, SYNC_LOW_TIME, Seen, Topic};
 use crate::model::{DriveMode, Picture, Row};
 use crate::outcome::Mismatch;
 use crate::part::{CLOCKS_PER_FRAME, Part, ROWS};
-use crate::pins::Drive;
+use crate::pins::{Drive, widen};
 use crate::time::{MICROSECOND, Nanos};
 
 /// The outputs of a clock master may move this much ahead of its own CLK pad.
@@ -68,11 +68,7 @@ impl Watch {
     pub fn new(part: Part) -> Self {
         Self {
             part,
-            picture: Picture {
-                columns: part.columns(),
-                registers: Default::default(),
-                ram: Default::default(),
-            },
+            picture: Picture::unknown(part),
             target: None,
             state: State::Failed,
             from: 0,

@@ -3,10 +3,10 @@
 use std::array;
 
 use super::fault::{Element, Fault, Output};
-use super::target::{Columns, EVERY_COLUMN, Target, first_column, widen};
+use super::target::{Columns, Target, first_column};
 use super::{FRAME, Tick};
 use crate::part::ROWS;
-use crate::pins::Drive;
+use crate::pins::{Drive, EVERY_COLUMN, widen};
 use crate::time::Nanos;
 
 /// Samples kept: two frames, rounded up to a power of two.

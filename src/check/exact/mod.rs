@@ -7,10 +7,9 @@ mod tracker;
 use race::Edge;
 use tracker::Tracker;
 
-use super::receiver::members;
 use super::{Findings, RACE, SETTLE, SYNC_LOW_TIME, Topic};
 use crate::model::{Chip, Levels};
-use crate::pins::{Drive, Lines, Pins, every_chip};
+use crate::pins::{ChipSet, Drive, Lines, Pins, every_chip, members};
 use crate::time::{NEVER, Nanos};
 
 /// The outputs of one chip, from some time on.
@@ -36,12 +35,30 @@ impl Sight {
     }
 }
 
+/// The lines that bear on a chip's timing side, or a mask over them.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+struct Beat {
+    clk: ChipSet,
+    sync_low: ChipSet,
+    sync: bool,
+}
+
+impl Beat {
+    fn of(lines: &Lines) -> Self {
+        Self {
+            clk: lines.clk,
+            sync_low: lines.sync_low,
+            sync: lines.sync,
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Exact {
     /// Empty while the board is powering on.
     trackers: Vec<Tracker>,
-    lines: Lines,
-    undefined: Lines,
+    lines: Beat,
+    undefined: Beat,
     sync_moved: Option<Nanos>,
     /// There is nothing to do until the horizon has passed this time.
     due: Nanos,
@@ -51,8 +68,8 @@ impl Exact {
     pub fn new() -> Self {
         Self {
             trackers: Vec::new(),
-            lines: Lines::default(),
-            undefined: Lines::default(),
+            lines: Beat::default(),
+            undefined: Beat::default(),
             sync_moved: None,
             due: NEVER,
         }
@@ -87,7 +104,7 @@ impl Exact {
             Tracker::new(index, chip, reset, Sight::of(index, time, pins), findings)
         };
         self.trackers = chips.iter().enumerate().map(track).collect();
-        (self.lines, self.undefined) = (pins.lines, pins.undefined_lines);
+        (self.lines, self.undefined) = (Beat::of(&pins.lines), Beat::of(&pins.undefined_lines));
         (self.sync_moved, self.due) = (None, time);
     }
 
@@ -102,12 +119,10 @@ impl Exact {
 
     #[inline]
     pub fn sample(&mut self, time: Nanos, pins: &Pins) {
-        let timing = |lines: &Lines| (lines.clk, lines.sync_low, lines.sync);
-        let moved = pins.moved != 0
-            || timing(&pins.lines) != timing(&self.lines)
-            || timing(&pins.undefined_lines) != timing(&self.undefined);
+        let (lines, undefined) = (Beat::of(&pins.lines), Beat::of(&pins.undefined_lines));
+        let moved = pins.moved != 0 || lines != self.lines || undefined != self.undefined;
         if moved && !self.trackers.is_empty() {
-            self.change(time, pins);
+            self.change(time, lines, undefined, pins);
         }
     }
 
@@ -121,8 +136,8 @@ impl Exact {
         }
     }
 
-    fn change(&mut self, time: Nanos, pins: &Pins) {
-        let (lines, undefined) = (pins.lines, pins.undefined_lines);
+    #[inline(always)]
+    fn change(&mut self, time: Nanos, lines: Beat, undefined: Beat, pins: &Pins) {
         let was = std::mem::replace(&mut self.lines, lines);
         let was_undefined = std::mem::replace(&mut self.undefined, undefined);
         let all = every_chip(self.trackers.len());
@@ -134,7 +149,7 @@ impl Exact {
             self.trackers[chip].cause(time, edge);
         }
         if lines.sync != was.sync && !undefined.sync {
-            self.sync_edge(time, &lines);
+            self.sync_edge(time, lines);
         }
         let sync_upset = if undefined.sync == was_undefined.sync {
             0
@@ -148,10 +163,12 @@ impl Exact {
         for chip in members((pins.moved | pulls) & all) {
             self.trackers[chip].see(Sight::of(chip, time, pins));
         }
-        self.due = self.due.min(time + RACE);
+        if self.trackers.iter().any(Tracker::has_work) {
+            self.due = self.due.min(time + RACE);
+        }
     }
 
-    fn sync_edge(&mut self, time: Nanos, lines: &Lines) {
+    fn sync_edge(&mut self, time: Nanos, lines: Beat) {
         let brief = (self.sync_moved.replace(time)).filter(|before| time - before < SYNC_LOW_TIME);
         for tracker in &mut self.trackers {
             if !lines.sync {

@@ -136,7 +136,7 @@ impl Race<'_> {
 }
 
 /// Lets one cause act. For a write, `picture` is the new one.
-#[inline]
+#[inline(always)]
 pub(super) fn act(state: &mut Timing, edge: Edge, picture: &Picture, forks: &mut Vec<Timing>) {
     match edge {
         Edge::ClkRise => state.rise(picture, forks),

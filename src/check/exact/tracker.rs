@@ -80,13 +80,20 @@ impl Tracker {
         tracker
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn cause(&mut self, time: Nanos, edge: Edge) {
         let idle = |state: &Timing| state.pulling == Some(false);
         if edge == Edge::ClkFall && self.causes.is_empty() && self.states.iter().all(idle) {
             return;
         }
-        // Bus events come late.
+        if self.causes.back().is_none_or(|last| last.time <= time) {
+            return self.causes.push_back(Cause { time, edge });
+        }
+        self.insert(time, edge);
+    }
+
+    /// Bus events come late.
+    fn insert(&mut self, time: Nanos, edge: Edge) {
         let later = self
             .causes
             .iter()
@@ -118,6 +125,11 @@ impl Tracker {
     #[inline]
     pub fn see(&mut self, sight: Sight) {
         self.sights.push_back(sight);
+    }
+
+    /// Whether a cause or a sight is waiting.
+    pub fn has_work(&self) -> bool {
+        !(self.causes.is_empty() && self.sights.is_empty())
     }
 
     /// Works through all that can be judged if everything before `horizon` has been given, and
@@ -253,7 +265,7 @@ impl Tracker {
     }
 
     /// Works out the clock and the pull on SYNC that the states agree on.
-    #[inline]
+    #[inline(always)]
     fn follow_clock(&mut self, time: Nanos, findings: &mut Findings) {
         let clock = self.states[0].clock();
         let clock = clock.filter(|_| self.states[1..].iter().all(|state| state.clock() == clock));

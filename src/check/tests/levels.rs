@@ -103,7 +103,7 @@ fn outputs_may_not_move_before_their_cause() {
 
 #[test]
 fn the_middle_taps_are_one_voltage_at_half_bias() {
-    let recording = Recording::of("init\n fill 69\n write 0x38 4E");
+    let recording = Recording::of("init\n fill 69\n write 0x38 4E\n wait 1 frames");
     let (start, end) = (frame_start(&recording), recording.end);
     let swap = |pins: &mut Pins| {
         let bp = pins.drives[0].bp;

@@ -1,8 +1,8 @@
 //! How a transfer gets onto the bus: its framing, its timing and the noise on it.
 
 use super::Generator;
-use crate::bus::{LONGEST_LEAD, Parameter};
-use crate::part::Framing;
+use crate::bus::{LONGEST_LEAD, Parameter, WIDEST_SPIKE};
+use crate::part::{FASTEST_SCL_HZ, Framing};
 use crate::stimulus::command::{self, CO, Command, RS};
 use crate::stimulus::statement::{BusLine, BusTime, Span, SpikeTrain, Statement};
 use crate::time::{MICROSECOND, Nanos};
@@ -10,7 +10,6 @@ use crate::time::{MICROSECOND, Nanos};
 // PCA85262 table 20.
 const MIN_PERIOD: Nanos = Parameter::Period.minimum();
 const MIN_SETUP: Nanos = Parameter::DataSetup.minimum();
-const MAX_SPIKE: Nanos = 50;
 
 const SPIKE_GAP: Nanos = 500;
 /// A spike that touches an edge moves it. At this speed every time of table 20 has room for that.
@@ -125,8 +124,8 @@ impl Generator {
             self.push(Statement::Timing(BusTime::Hold, 0));
         }
         let line = self.dice.pick(&[BusLine::Scl, BusLine::Sda]);
-        let any = self.dice.range(1..=MAX_SPIKE);
-        let width = self.dice.pick(&[MAX_SPIKE, any]);
+        let any = self.dice.range(1..=WIDEST_SPIKE);
+        let width = self.dice.pick(&[WIDEST_SPIKE, any]);
         if self.dice.percent(60) {
             let period = width + self.dice.range(SPIKE_GAP..=8 * SPIKE_GAP);
             self.push(Statement::Spikes(Some(SpikeTrain {
@@ -151,10 +150,10 @@ impl Generator {
     pub(super) fn retime(&mut self) {
         if self.dice.percent(25) {
             let any = self.dice.range(50..=400) * 1000;
-            let hz = self.dice.pick(&[100_000, 400_000, any]);
+            let hz = self.dice.pick(&[100_000, FASTEST_SCL_HZ, any]);
             return self.set_bus(hz);
         }
-        self.set_bus(400_000);
+        self.set_bus(FASTEST_SCL_HZ);
         let longest = MIN_PERIOD - Parameter::High.minimum();
         let low = self.dice.cornered(Parameter::Low.minimum()..=longest);
         // A period that is no multiple of the sample clock's walks through its phases.

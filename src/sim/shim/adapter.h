@@ -1,6 +1,7 @@
 // Puts a Verilated top with the ports of bench_top.sv behind the Model interface.
 #pragma once
 
+#include <algorithm>
 #include <cstring>
 #include <mutex>
 #include <sstream>
@@ -8,7 +9,9 @@
 #include <type_traits>
 #include <utility>
 
+#include "inputs.h"
 #include "model.h"
+#include "stepper.h"
 #include "verilated.h"
 #if VM_COVERAGE
 #include "verilated_cov.h"
@@ -19,41 +22,16 @@ namespace lcd {
 // Verilator's random generator shares its seed between threads, even across contexts.
 std::mutex& construction_lock();
 
-// Steps any design, through Verilator's public interface.
-template <class Top>
-struct TwoEdges {
-  static Top& ports(Top& top) { return top; }
-
-  static void settle(Top& top) { top.eval(); }
-
-  static void cycle(Top& top) {
-    top.clk_i = 0;
-    top.eval();
-    top.clk_i = 1;
-    top.eval();
-  }
-};
-
-// Steps our own RTL at one evaluation a cycle. Nothing in it acts on the falling edge, so it is
-// enough to clear Verilator's memory of the last level of clk_i. Nor does it use threads or classes,
-// which is all that Top::eval adds to the root's function once the model has been initialised.
-template <class Top, class Root, void (*eval)(Root*), CData Root::*last_clk>
-struct RisingEdge {
-  static Root& ports(Top& top) { return *top.rootp; }
-
-  static void settle(Root& root) { eval(&root); }
-
-  __attribute__((flatten)) static void cycle(Root& root) {
-    root.clk_i = 1;
-    root.*last_clk = 0;
-    eval(&root);
-  }
-};
+// bench_top.sv works out idle_o and internals_o only when asked. A user's design is not asked.
+template <class Ports, class = void>
+constexpr bool kMustAsk = false;
+template <class Ports>
+constexpr bool kMustAsk<Ports, std::void_t<decltype(Ports::show_idle_i)>> = true;
 
 template <class Top, class Stepper = TwoEdges<Top>>
 class Adapter final : public Model {
  public:
-  static Model* make(std::int32_t fill, std::int32_t seed, std::uint32_t inputs,
+  static Model* make(std::int32_t fill, std::int32_t seed, std::uint64_t inputs,
                      const char* plusargs) {
     return new Adapter(fill, seed, inputs, plusargs);
   }
@@ -65,39 +43,74 @@ class Adapter final : public Model {
     context_.reset();
   }
 
-  std::uint32_t settle(std::uint32_t inputs) noexcept override {
-    Ports& ports = Stepper::ports(*top_);
+  void heed_idle() noexcept override { heeds_idle_ = 1; }
+
+  __attribute__((flatten)) std::uint64_t settle(std::uint64_t inputs) noexcept override {
+    Ports& ports = *ports_;
     guarded([&] {
-      apply(ports, inputs);
-      Stepper::settle(ports);
+      if (apply(ports, inputs) & kRstN) {
+        evaluate();
+      } else {
+        Stepper::settle(ports);
+      }
     });
     return outputs(ports);
   }
 
-  std::uint64_t run(std::uint32_t inputs, std::uint32_t cycles, bool until_idle) noexcept override {
-    Ports& ports = Stepper::ports(*top_);
-    std::uint64_t ran = 0;
+  __attribute__((flatten)) std::uint64_t run(std::uint64_t inputs,
+                                             std::uint64_t cycles) noexcept override {
+    Ports& ports = *ports_;
+    std::uint64_t ran = 1;
     guarded([&] {
-      apply(ports, inputs);
-      const std::uint32_t before = pins(ports);
-      do {
-        ++ran;
-        Stepper::cycle(ports);
-      } while (ran < cycles && !(until_idle && ports.idle_o) && pins(ports) == before &&
-               !segments_moved(ports));
+      prepare(ports, inputs);
+      for (;; ++ran) {
+        cycle(ports);
+        if (ran == cycles || is_idle(ports) || has_moved(ports)) break;
+      }
     });
-    return ran << 32 | outputs(ports);
+    return report(ports, ran);
   }
 
-  std::uint64_t segment_word(std::size_t index) const noexcept override {
-    return index < kWords ? segments_[index] : 0;
+  __attribute__((flatten)) void run_alike(Model* const* chips, std::uint64_t* words,
+                                          std::size_t count,
+                                          std::uint64_t cycles) const noexcept override {
+    for (std::size_t at = 0; at < count; ++at) {
+      Adapter& chip = *static_cast<Adapter*>(chips[at]);
+      chip.guarded([&] { chip.prepare(*chip.ports_, words[at]); });
+    }
+    std::uint32_t awake = (1u << count) - 1;
+    for (std::uint64_t ran = 1; awake != 0 && ran <= cycles; ++ran) {
+      for (std::uint32_t left = awake; left != 0; left &= left - 1) {
+        const int at = __builtin_ctz(left);
+        Adapter& chip = *static_cast<Adapter*>(chips[at]);
+        Ports& ports = *chip.ports_;
+        chip.guarded([&] { chip.cycle(ports); });
+        words[at] = ran;
+        if (chip.has_moved(ports) || chip.fault_bit_) cycles = ran;
+        if (chip.is_idle(ports)) awake &= ~(1u << at);
+      }
+    }
+    for (std::size_t at = 0; at < count; ++at) {
+      Adapter& chip = *static_cast<Adapter*>(chips[at]);
+      words[at] = chip.report(*chip.ports_, words[at]);
+    }
   }
 
-  std::uint64_t internals() const noexcept override { return top_->internals_o; }
+  void segments(Segments& words) const noexcept override { words = segments_; }
+
+  std::uint64_t internals() noexcept override {
+    if constexpr (kMustAsk<Ports>) {
+      ports_->show_internals_i = 1;
+      guarded([&] { Stepper::settle(*ports_); });
+      ports_->show_internals_i = 0;
+    }
+    return ports_->internals_o;
+  }
 
   const std::string& fault() const noexcept override { return fault_; }
 
   void finish() noexcept override {
+    Verilated::threadContextp(context_.get());
     guarded([&] { top_->final(); });
   }
 
@@ -113,10 +126,13 @@ class Adapter final : public Model {
  private:
   using Ports = std::remove_reference_t<decltype(Stepper::ports(std::declval<Top&>()))>;
 
+  // Only its address matters.
+  static inline char class_tag_;
   static constexpr std::size_t kBytes = sizeof(Top::seg_o);
-  static constexpr std::size_t kWords = (kBytes + 7) / 8;
+  static_assert(kBytes <= sizeof(Segments));
 
-  Adapter(std::int32_t fill, std::int32_t seed, std::uint32_t inputs, const char* plusargs) {
+  Adapter(std::int32_t fill, std::int32_t seed, std::uint64_t inputs, const char* plusargs)
+      : Model(&class_tag_) {
     const std::lock_guard<std::mutex> guard(construction_lock());
     context_ = std::make_unique<VerilatedContext>();
     // Otherwise every context starts a pool of threads.
@@ -130,62 +146,111 @@ class Adapter final : public Model {
       context_->commandArgsAdd(1, &argument);
     }
     top_ = std::make_unique<Top>(context_.get());
-    top_->clk_i = 0;
+    ports_ = &Stepper::ports(*top_);
+    ports_->clk_i = 0;
+    if constexpr (kMustAsk<Ports>) ports_->show_internals_i = 0;
+    ports_->ext_clk_i = inputs >> 48 & 1;
+    ports_->ff_i = inputs >> 49 & 1;
+    ports_->sa0_i = inputs >> 50 & 1;
+    ports_->subaddr_i = inputs >> 51 & 7;
+    apply(*ports_, inputs);
     // The first evaluation runs the initial blocks, which may draw random values too.
-    guarded([&] {
-      apply(Stepper::ports(*top_), inputs);
-      top_->eval();
-    });
+    guarded([&] { evaluate(); });
+  }
+
+  __attribute__((noinline)) void evaluate() {
+    Verilated::threadContextp(context_.get());
+    top_->eval();
   }
 
   template <class Action>
   void guarded(Action action) noexcept {
-    if (faulted_) return;
-    Verilated::threadContextp(context_.get());
+    if (fault_bit_) return;
+    Stepper::enter(*context_);
     try {
       action();
     } catch (const std::exception& error) {
-      faulted_ = true;
+      fault_bit_ = 1ull << 49;
       fault_ = error.what();
     }
   }
 
-  static void apply(Ports& ports, std::uint32_t inputs) {
-    ports.rst_ni = inputs & 1;
-    ports.scl_i = inputs >> 1 & 1;
-    ports.sda_i = inputs >> 2 & 1;
-    ports.sync_ni = inputs >> 3 & 1;
-    ports.lcd_clk_i = inputs >> 4 & 1;
-    ports.osc_i = inputs >> 5 & 1;
-    ports.ext_clk_i = inputs >> 6 & 1;
-    ports.ff_i = inputs >> 7 & 1;
-    ports.sa0_i = inputs >> 8 & 1;
-    ports.subaddr_i = inputs >> 9 & 7;
+  // Sets all inputs but the straps, and returns those that moved.
+  std::uint64_t apply(Ports& ports, std::uint64_t inputs) {
+    const std::uint64_t moved = std::exchange(inputs_, inputs) ^ inputs;
+    set_lines(ports, inputs);
+    if constexpr (kMustAsk<Ports>) {
+      ports.show_idle_i = 0;
+      busy_for_ = least_cycles_to_rest(inputs, moved);
+    }
+    return moved;
   }
 
-  static std::uint32_t pins(const Ports& ports) {
-    return ports.sda_low_o | ports.sync_low_o << 1 | ports.lcd_clk_o << 2 |
-           ports.lcd_clk_oe_o << 3 | ports.half_bias_o << 4 | ports.bp_o << 8;
+  void prepare(Ports& ports, std::uint64_t inputs) {
+    if (inputs == inputs_) return;
+    apply(ports, inputs);
+    Stepper::prepare(ports);
   }
+
+  void cycle(Ports& ports) {
+    if constexpr (kMustAsk<Ports>) ports.show_idle_i = --busy_for_ <= 0;
+    Stepper::cycle(ports);
+  }
+
+  bool is_idle(const Ports& ports) const { return ports.idle_o & heeds_idle_; }
+
+  bool has_moved(const Ports& ports) const {
+    return lines(ports) != lines_ || backplanes(ports) != backplanes_ || segments_moved(ports);
+  }
+
+  std::uint64_t report(const Ports& ports, std::uint64_t ran) {
+    return outputs(ports) | std::uint64_t{is_idle(ports)} << 50 | ran << 51;
+  }
+
+  // Each of these two is one load, as long as the ports are declared in this order.
+  static std::uint32_t lines(const Ports& ports) {
+    return ports.sda_low_o | ports.sync_low_o << 8 | ports.lcd_clk_o << 16 |
+           ports.lcd_clk_oe_o << 24;
+  }
+
+  static std::uint16_t backplanes(const Ports& ports) { return ports.half_bias_o | ports.bp_o << 8; }
 
   // Not memcmp, which costs a call on every cycle.
   bool segments_moved(const Ports& ports) const {
-    std::uint64_t words[kWords] = {}, difference = 0;
-    std::memcpy(words, &ports.seg_o, kBytes);
-    for (std::size_t index = 0; index < kWords; ++index) difference |= words[index] ^ segments_[index];
+    std::uint64_t difference = 0;
+#pragma GCC unroll 5
+    for (std::size_t at = 0; at < kBytes; at += 8) {
+      std::uint64_t word = 0;
+      std::memcpy(&word, reinterpret_cast<const char*>(&ports.seg_o) + at,
+                  std::min<std::size_t>(8, kBytes - at));
+      difference |= word ^ segments_[at / 8];
+    }
     return difference != 0;
   }
 
-  std::uint32_t outputs(const Ports& ports) {
-    const bool moved = segments_moved(ports);
-    if (moved) std::memcpy(segments_, &ports.seg_o, kBytes);
-    return pins(ports) | ports.idle_o << 5 | moved << 6 | faulted_ << 7;
+  std::uint64_t outputs(const Ports& ports) {
+    lines_ = lines(ports);
+    backplanes_ = backplanes(ports);
+    std::uint64_t word = lines_ | std::uint64_t{backplanes_} << 32 | fault_bit_;
+    if (segments_moved(ports)) {
+      std::memcpy(segments_.data(), &ports.seg_o, kBytes);
+      word |= 1ull << 48;
+    }
+    return word;
   }
 
   std::unique_ptr<VerilatedContext> context_;
   std::unique_ptr<Top> top_;
-  std::uint64_t segments_[kWords] = {};
-  bool faulted_ = false;
+  Ports* ports_;
+  // As the last call left them.
+  std::uint64_t inputs_ = 0;
+  std::uint32_t lines_ = 0;
+  std::uint16_t backplanes_ = 0;
+  Segments segments_ = {};
+  std::uint8_t heeds_idle_ = 0;
+  // Cycles until it is worth asking for idle_o.
+  std::int64_t busy_for_ = 0;
+  std::uint64_t fault_bit_ = 0;
   std::string fault_;
 };
 

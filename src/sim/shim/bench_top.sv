@@ -1,5 +1,5 @@
 // One of our tops, named by the macro LCD_PART, with the ports that adapter.h drives.
-// A user's RTL gets a generated wrapper with the same ports.
+// A user's RTL gets a generated wrapper with the same ports, but for the two that ask.
 module bench_top #(
     parameter int Columns     = 32,
     parameter int SubaddrBits = 2
@@ -8,21 +8,24 @@ module bench_top #(
     input  logic                 rst_ni,
     input  logic                 scl_i,
     input  logic                 sda_i,
-    output logic                 sda_low_o,
+    input  logic                 sync_ni,
+    input  logic                 lcd_clk_i,
+    input  logic                 osc_i,
     input  logic                 sa0_i,
     input  logic [          2:0] subaddr_i,
     input  logic                 ext_clk_i,
     input  logic                 ff_i,
-    input  logic                 osc_i,
+    output logic                 sda_low_o,
+    output logic                 sync_low_o,
     output logic                 lcd_clk_o,
     output logic                 lcd_clk_oe_o,
-    input  logic                 lcd_clk_i,
-    input  logic                 sync_ni,
-    output logic                 sync_low_o,
+    output logic                 half_bias_o,
     output logic [          7:0] bp_o,
     output logic [2*Columns-1:0] seg_o,
-    output logic                 half_bias_o,
+    // These two outputs would slow every cycle, so each is zero until it is asked for.
+    input  logic                 show_idle_i,
     output logic                 idle_o,
+    input  logic                 show_internals_i,
     // For waveforms only: the entries of `Internals::SIGNALS`, the first lowest.
     output logic [         63:0] internals_o
 );
@@ -31,12 +34,20 @@ module bench_top #(
   logic unused_straps;
   assign unused_straps = ^{ff_i, subaddr_i};
 
+  logic idle;
+
   `LCD_PART u_chip (
       .subaddr_i(subaddr_i[SubaddrBits-1:0]),
+      .idle_o   (idle),
       .*
   );
 
-  assign internals_o = 64'({
+  always_comb begin
+    idle_o = 1'b0;
+    if (show_idle_i) idle_o = idle;
+  end
+
+  assign internals_o = !show_internals_i ? '0 : 64'({
     u_chip.u_core.u_timing.frames_q,
     u_chip.u_core.clock,
     u_chip.u_core.blink_rate,

@@ -20,7 +20,7 @@ Factory* library_factory(const std::string& path) {
 }  // namespace
 
 std::unique_ptr<Model> create(const std::string& name, bool is_library, std::int32_t fill,
-                              std::int32_t seed, std::uint32_t inputs,
+                              std::int32_t seed, std::uint64_t inputs,
                               const std::string& plusargs) {
   Factory* factory = is_library ? library_factory(name) : built_in_factory(name);
   if (!factory) throw std::runtime_error("no RTL is built in for " + name);

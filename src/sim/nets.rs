@@ -1,0 +1,111 @@
+//! The lines that the chips of a board share: wired-AND SDA and SYNC, SCL, CLK and the reset.
+
+use super::packed::PackedLines;
+use super::ports::{input, output, when};
+use super::upsets::{Upset, Upsets};
+use crate::board::{Board, ClockSource};
+use crate::pins::{ChipSet, Drive, every_chip, set_of};
+use crate::stimulus::statement::Landmark;
+use crate::time::Nanos;
+
+/// Which nets may have moved, each named by the outputs of a chip that bear on it.
+pub(super) type Stale = u64;
+pub(super) const BUS: Stale = output::SDA_LOW;
+pub(super) const CLK: Stale = output::CLK | output::CLK_OE;
+pub(super) const ALL: Stale = output::LINES;
+
+pub(super) struct Nets {
+    pub lines: PackedLines,
+    /// The LCD outputs of each chip, and the chips whose outputs the probe has yet to see.
+    pub drives: Vec<Drive>,
+    pub moved: ChipSet,
+    /// What the controller drives on SCL and SDA.
+    pub host: [bool; 2],
+    /// The level of the external clock, if there is one.
+    pub external_clk: Option<bool>,
+    pub upsets: Upsets,
+    /// Chips that are to lose the next CLK pulse.
+    pub will_miss_clk: ChipSet,
+    clk: bool,
+    everyone: ChipSet,
+    /// The chips whose acknowledge reaches SDA.
+    on_sda: ChipSet,
+    /// The times of the last rising CLK and falling SYNC.
+    landmarks: [Option<Nanos>; 2],
+}
+
+impl Nets {
+    pub fn new(board: &Board) -> Self {
+        let chips = board.chips.len();
+        let mut nets = Self {
+            lines: PackedLines::default(),
+            drives: vec![Drive::default(); chips],
+            moved: every_chip(chips),
+            host: [true; 2],
+            external_clk: (board.clock != ClockSource::Internal).then_some(false),
+            upsets: Upsets::new(),
+            will_miss_clk: 0,
+            clk: false,
+            everyone: every_chip(chips),
+            on_sda: set_of((0..chips).map(|chip| board.ack_connected(chip))),
+            landmarks: [None; 2],
+        };
+        nets.lines.share(input::SYNC_N, input::SYNC_N);
+        nets.set_reset(board.has_reset());
+        nets
+    }
+
+    pub fn set_reset(&mut self, reset: bool) {
+        self.lines.share(input::RST_N, when(!reset, input::RST_N));
+    }
+
+    /// When CLK last rose, or SYNC last fell.
+    pub fn last(&self, landmark: Landmark) -> Option<Nanos> {
+        self.landmarks[landmark as usize]
+    }
+
+    /// Works out the levels of the nets that are stale.
+    #[inline(always)]
+    pub fn resolve(&mut self, stale: Stale, now: Nanos) {
+        if stale & BUS != 0 {
+            self.resolve_bus();
+        }
+        if stale & output::SYNC_LOW != 0 {
+            self.resolve_sync(now);
+        }
+        if stale & CLK != 0 {
+            self.resolve_clk(now);
+        }
+    }
+
+    #[inline(always)]
+    fn resolve_bus(&mut self) {
+        let pulled = self.lines.chips_with(output::SDA_LOW) & self.on_sda != 0;
+        let scl = self.host[0] ^ self.upsets.active(Upset::InvertScl);
+        let sda = (self.host[1] && !pulled) ^ self.upsets.active(Upset::InvertSda);
+        (self.lines).share(input::SCL | input::SDA, input::bus(scl, sda));
+    }
+
+    fn resolve_sync(&mut self, now: Nanos) {
+        let pulled = self.lines.chips_with(output::SYNC_LOW) != 0;
+        let sync = !pulled && !self.upsets.active(Upset::PullSync);
+        if self.lines.is_high(input::SYNC_N) && !sync {
+            self.landmarks[Landmark::Sync as usize] = Some(now);
+        }
+        self.lines.share(input::SYNC_N, when(sync, input::SYNC_N));
+    }
+
+    #[inline(always)]
+    fn resolve_clk(&mut self, now: Nanos) {
+        let lines = &mut self.lines;
+        let driven_high = lines.chips_with(output::CLK) & lines.chips_with(output::CLK_OE);
+        let clk = self.external_clk.unwrap_or(driven_high & 1 == 1);
+        if !clk {
+            lines.set_clk(0);
+        } else if !self.clk {
+            self.landmarks[Landmark::Clk as usize] = Some(now);
+            lines.set_clk(self.everyone & !std::mem::take(&mut self.will_miss_clk));
+        }
+        self.clk = clk;
+    }
+}
