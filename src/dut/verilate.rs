@@ -42,7 +42,14 @@ pub(super) const MODEL_OPTIONS: [&str; 10] = [
     "2000",
 ];
 
-pub(super) const COVERAGE_OPTIONS: [&str; 2] = ["--coverage-line", "--coverage-toggle"];
+/// Where Verilator 5.006 splits or reorders a block, it may count a branch before its condition
+/// has been worked out.
+pub(super) const COVERAGE_OPTIONS: [&str; 4] = [
+    "--coverage-line",
+    "--coverage-toggle",
+    "-fno-split",
+    "-fno-reorder",
+];
 
 /// An installed Verilator.
 pub(super) struct Tool {
