@@ -13,7 +13,7 @@ MITER = Path("signoff/mutation/mutant_miter.sv")
 # Induction alone, which gives up at once; and searches for invariants, for so many seconds.
 QUICK = "&get; &scorr -F 2; &put; pdr -F 2"
 BRIEF = "&get; &scorr; &put; pdr -T 2"
-THOROUGH = "lcorr; scorr -F 2; pdr -T 20"
+THOROUGH = "lcorr; scorr; dc2; scorr -F 3; dc2; pdr -t -T 25"
 AGE_BITS = 17
 
 # The registers that a local proof follows: for each file, those up to this width. Wider ones hold
