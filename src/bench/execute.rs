@@ -56,6 +56,9 @@ impl<O: Observer> Session<O> {
             self.race = None;
             self.line_up(lead, offset)?;
         }
+        if let Statement::Init | Statement::Write { .. } | Statement::Read { .. } = statement {
+            self.expectations.transfer_began = self.rig.circuit.now();
+        }
         let (controller, rig) = (&mut self.controller, &mut self.rig);
         let mut disturbs_until = statement.uses_bus().then_some(0);
         match statement {

@@ -3,9 +3,10 @@
 use crate::board::Board;
 use crate::check::{Checker, Note, Topic};
 use crate::model::Place;
-use crate::outcome::{Level, Mismatch, Outcome};
+use crate::outcome::{Level, Mismatch, Outcome, Transfer};
 use crate::stimulus::print;
 use crate::stimulus::statement::Expectation;
+use crate::time::Nanos;
 use crate::warning::Warning;
 
 /// More failures than this are only counted.
@@ -13,6 +14,9 @@ const LISTED: usize = 20;
 
 #[derive(Debug, Default)]
 pub(super) struct Expectations {
+    /// When the script last began a whole transfer. If that could not be read on the bus, an
+    /// earlier one must not stand in for it.
+    pub transfer_began: Nanos,
     checked: u64,
     failures: Vec<Mismatch>,
     omitted: u64,
@@ -31,7 +35,7 @@ impl Expectations {
     ) -> Option<Note> {
         self.checked += 1;
         let failure = match expectation {
-            Expectation::Acks(wanted) => acks(wanted, checker),
+            Expectation::Acks(wanted) => acks(wanted, checker.last_transfer(self.transfer_began)),
             Expectation::Lit {
                 chip,
                 backplane_of,
@@ -77,7 +81,7 @@ impl Expectations {
     }
 
     pub fn compare_recorded(&mut self, recorded: &[Option<bool>], checker: &Checker, place: Place) {
-        let Some(difference) = acks(recorded, checker) else {
+        let Some(difference) = acks(recorded, checker.last_transfer(self.transfer_began)) else {
             return;
         };
         let warning = self.differs_from_capture.get_or_insert_with(|| Warning {
@@ -105,8 +109,7 @@ impl Expectations {
     }
 }
 
-fn acks(wanted: &[Option<bool>], checker: &Checker) -> Option<Mismatch> {
-    let transfer = checker.last_transfer();
+fn acks(wanted: &[Option<bool>], transfer: Option<&Transfer>) -> Option<Mismatch> {
     let seen = transfer.map_or("", |transfer| &transfer.acks);
     let mut pairs = wanted.iter().zip(seen.chars());
     let wrong = pairs.position(|(wanted, seen)| wanted.is_some_and(|ack| ack != (seen == 'A')));

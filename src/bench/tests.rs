@@ -101,6 +101,22 @@ fn an_error_on_the_checkers_thread_ends_the_run() {
     assert!(error.to_string().contains("No space left"), "{error}");
 }
 
+#[rstest]
+fn an_earlier_transfer_does_not_answer_for_one_that_was_unreadable(
+    #[values("write 0x39 00", "read 0x39")] transfer: &str,
+) {
+    let script = format!("init\nwrite 0x38 48\nbus 1000 kHz\n{transfer}\nexpect acks AA");
+    let outcome = run(&Script::parse(&script).unwrap(), &Options::new()).unwrap();
+    let [mismatch] = &outcome.mismatches[..] else {
+        panic!("{:#?}", outcome.mismatches)
+    };
+    assert!(
+        mismatch
+            .message
+            .ends_with("no transfer was seen on the bus")
+    );
+}
+
 #[test]
 fn a_seed_gives_the_same_pins_on_every_thread() {
     let pins = |seed| Recording::of("init\nmode 1:4 on", &Options::new().seed(seed));

@@ -125,9 +125,10 @@ impl Checker {
         );
     }
 
-    /// The transfer under way, or else the last one.
-    pub fn last_transfer(&self) -> Option<&Transfer> {
-        self.scoreboard.traffic.transfers.last()
+    /// The transfer under way, or else the last one, unless it has had no byte from `since` on.
+    pub fn last_transfer(&self, since: Nanos) -> Option<&Transfer> {
+        let traffic = &self.scoreboard.traffic;
+        (traffic.transfers.last()).filter(|_| traffic.last_byte >= since)
     }
 
     pub fn shown(&self, chip: usize) -> Shown {

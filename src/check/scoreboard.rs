@@ -143,7 +143,7 @@ impl Scoreboard {
         let held = self.acks.held();
         if let Kind::Stop { .. } = event.kind
             && !self.chips().iter().all(Chip::bus_initialised)
-            && self.traffic.ends_hidden_initialisation()
+            && self.traffic.ends_hidden_initialisation(event.time)
         {
             self.each_receiver(Receiver::initialise);
         }

@@ -11,6 +11,8 @@ use crate::time::Nanos;
 #[derive(Debug, Default)]
 pub(super) struct Traffic {
     pub transfers: Vec<Transfer>,
+    /// When the last of their bytes was recorded.
+    pub last_byte: Nanos,
     /// A START has come and no STOP since, and a byte has come since that START.
     open: bool,
     has_bytes: bool,
@@ -33,7 +35,7 @@ impl Traffic {
         let Some(&effect) = Effect::most_telling(effects) else {
             return;
         };
-        self.record(effect.value);
+        self.record(time, effect.value);
         let since = self.byte_began;
         findings.note(time, || Topic::Byte { since, effect });
         if effect.kind >= ByteKind::Command {
@@ -83,12 +85,12 @@ impl Traffic {
 
     /// Call it just before a STOP. Says whether the STOP ends the sequence of PCA85262 section 7.4
     /// with its START hidden by a chip that held SDA, and if so records that transfer.
-    pub fn ends_hidden_initialisation(&mut self) -> bool {
+    pub fn ends_hidden_initialisation(&mut self, time: Nanos) -> bool {
         // Eight bits, the acknowledge and the STOP's own rise; the START's fall is before them all.
         let hidden = self.held_at_fall >> 9 & 1 != 0 && self.sda_at_rise >> 2 & 0xFF == 0;
         if hidden && !self.open {
             self.has_bytes = false;
-            self.record(0);
+            self.record(time, 0);
             self.acknowledge(self.sda_at_rise & 2 == 0);
         }
         hidden
@@ -137,7 +139,8 @@ impl Traffic {
         self.held_at_fall = self.held_at_fall << 1 | u16::from(held);
     }
 
-    fn record(&mut self, byte: u8) {
+    fn record(&mut self, time: Nanos, byte: u8) {
+        self.last_byte = time;
         if !std::mem::replace(&mut self.has_bytes, true) {
             self.transfers.push(Transfer::default());
         }

@@ -73,7 +73,7 @@ impl Instance {
             model: Handle::new(model),
             clock: SampleClock::new(design.sample_hz),
             most_awake: match design.rest {
-                Rest::After(cycles) => cycles.max(1).into(),
+                Rest::After(cycles) => cycles.into(),
                 Rest::Never | Rest::Reported => u64::MAX / 2,
             },
             asynchronous,
