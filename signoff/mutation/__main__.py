@@ -17,7 +17,8 @@ BAR_PERCENT = 99
 # Most mutants die at once, so each meets a few tests before it meets the whole regression.
 FIRST = Tests("the first random tests", ("random",), 6)
 # At exactly 20 MHz the bench never samples a 50 ns spike twice, though a real clock may.
-SPIKES = Tests("the spike scenarios on a fast clock", ("bus-spikes",), 0, "21 MHz")
+# The RTL is still built for 20 MHz, so the slowest fall with a spike is beyond it there.
+SPIKES = Tests("spikes on a fast clock", ("bus-spikes-scl", "bus-spikes-sda"), 0, "21 MHz")
 MORE = Tests("blinking and more random tests", ("blink-", "random"), 40)
 WHOLE = Tests("the whole regression")
 
