@@ -22,16 +22,15 @@ namespace {
 constexpr std::uint64_t kPowerOn = ~0ull, kStart = ~1ull;
 constexpr std::uint64_t kSamplePeriod = 50;
 
-#ifdef TRACE
-VerilatedVcdC vcd;
-#endif
-
 struct Chip {
   std::unique_ptr<VerilatedContext> context = std::make_unique<VerilatedContext>();
   std::unique_ptr<CHIP> top;
   std::uint64_t inputs = ~0ull;
   bool awake = true;
   int busy_for = 0;
+#ifdef TRACE
+  std::unique_ptr<VerilatedVcdC> vcd = std::make_unique<VerilatedVcdC>();
+#endif
 
   explicit Chip(unsigned index) {
     context->threads(1);
@@ -71,7 +70,7 @@ struct Chip {
       Stepper::cycle(ports);
       awake = !ports.idle_o;
 #ifdef TRACE
-      vcd.dump((cycle + 1) * kSamplePeriod);
+      vcd->dump((cycle + 1) * kSamplePeriod);
 #endif
     }
   }
@@ -106,8 +105,8 @@ int main(int, char** arguments) {
       chips.clear();
       for (unsigned index = 0; index < count; ++index) chips.emplace_back(index);
 #ifdef TRACE
-      chips[0].top->trace(&vcd, 99);
-      vcd.open(arguments[3]);
+      chips[0].top->trace(chips[0].vcd.get(), 99);
+      chips[0].vcd->open(arguments[3]);
 #endif
       continue;
     }
@@ -124,7 +123,7 @@ int main(int, char** arguments) {
     pulling = chips[0].top->sda_low_o;
   }
 #ifdef TRACE
-  vcd.close();
+  chips[0].vcd->close();
 #endif
   const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
   std::printf("%.9f %llu\n", taken.count(), static_cast<unsigned long long>(acknowledges));

@@ -24,7 +24,7 @@ type Result<T, E = Box<dyn std::error::Error>> = std::result::Result<T, E>;
 const PARTS: [Part; 2] = [Part::Pca85262, Part::Pcf85132];
 /// Many, as a shared machine changes its pace from one second to the next.
 const REPEATS: usize = 45;
-const SLOW_REPEATS: usize = 5;
+const SLOW_REPEATS: usize = 3;
 
 enum Bound {
     AtLeast(f64),
@@ -155,13 +155,16 @@ impl Run<'_> {
         let (sizes, size) = (workload.sizes(), workload.measure().0);
         let rate = |units: u32, seconds: f64| f64::from(units) * size / seconds;
         let edges = Edges::record(workload, sizes.fast, self.folder)?;
+        let has_cocotb_target =
+            workload.part == Part::Pca85262 && matches!(workload.kind, Kind::Bus | Kind::Display);
+        let slow_repeats = SLOW_REPEATS * if has_cocotb_target { 5 } else { 1 };
         let mut rounds = 0;
         medians(REPEATS, || {
             let us = ours::time(workload, sizes.fast, &Options::new())?;
             let bare = edges.time(floor)?;
             let one_core = ours::time_on_one_core(workload, sizes.fast)?;
             let (mut full_rate, mut cocotb) = (f64::NAN, f64::NAN);
-            if rounds % (REPEATS / SLOW_REPEATS) == 0 {
+            if rounds % (REPEATS / slow_repeats) == 0 {
                 let options = Options::new().full_rate(true);
                 full_rate = ours::time(workload, sizes.full_rate, &options)?;
                 if with_cocotb {

@@ -72,7 +72,7 @@ impl<O: Observer> Rig<O> {
 }
 
 impl<O: Observer> Wire for Rig<O> {
-    #[inline]
+    #[inline(always)]
     fn drive(&mut self, scl: bool, sda: bool) {
         self.circuit.drive_bus(scl, sda);
     }

@@ -113,11 +113,11 @@ impl Circuit {
     }
 
     /// Sets what the controller drives; `true` releases a line.
-    #[inline]
+    #[inline(always)]
     pub fn drive_bus(&mut self, scl: bool, sda: bool) {
         if self.nets.host != [scl, sda] {
             self.nets.host = [scl, sda];
-            self.propagate_bus();
+            self.propagate(nets::BUS);
         }
     }
 
@@ -249,11 +249,6 @@ impl Circuit {
         }
         self.nets.upsets.advance(self.now);
         self.settle(nets::ALL | output::FAULT);
-    }
-
-    #[inline(never)]
-    fn propagate_bus(&mut self) {
-        self.propagate(nets::BUS);
     }
 
     /// As [`Self::settle`], with a short way for a lone chip, which seldom answers at once.

@@ -175,6 +175,7 @@ impl Controller {
     }
 
     /// A whole low phase, in which SDA goes to `level`.
+    #[inline(always)]
     fn rise(&mut self, wire: &mut impl Wire, level: bool) -> Result<()> {
         let (before, after) = self.timing.low_phase();
         self.drive(wire, false, self.sda);
@@ -189,6 +190,7 @@ impl Controller {
         Ok(())
     }
 
+    #[inline(always)]
     fn fall(&mut self, wire: &mut impl Wire, next: Option<bool>) -> Result<()> {
         if let Some(lead) = self.timing.lead() {
             self.drive(wire, true, next.unwrap_or(self.sda));
@@ -198,7 +200,7 @@ impl Controller {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn drive(&mut self, wire: &mut impl Wire, scl: bool, sda: bool) {
         (self.scl, self.sda) = (scl, sda);
         wire.drive(scl, sda);
