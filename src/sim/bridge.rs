@@ -91,7 +91,7 @@ impl<'a> Together<'a> {
 
     /// Returns for each chip in turn what `Model::run` would.
     #[inline(always)]
-    pub fn run(mut self, cycles: u64) -> [u64; MOST_CHIPS] {
+    pub fn run(&mut self, cycles: u64) -> [u64; MOST_CHIPS] {
         let (chips, words) = (self.chips.as_ptr(), self.words.as_mut_ptr());
         // SAFETY: the first `count` entries are distinct live models, each borrowed for `'a`.
         unsafe { ffi::run_together(chips, words, self.count, cycles) };
