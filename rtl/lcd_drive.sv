@@ -77,7 +77,8 @@ module lcd_drive #(
     off = tap(half_bias_i || mode_i == lcd_pkg::ModeStatic ? OffOtherwise : OffThirdBias, phase_b);
     for (int i = 0; i < Columns / 8; i++) begin
       pairs = doubled(lit[8*i+:8]);
-      segments[16*i+:16] = pairs & {8{on}} | ~pairs & {8{off}};
+      // In this form an x from unwritten RAM does not reach a disabled display.
+      segments[16*i+:16] = {8{off}} ^ pairs & {8{on ^ off}};
     end
   endfunction
 

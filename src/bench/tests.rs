@@ -117,6 +117,24 @@ fn an_earlier_transfer_does_not_answer_for_one_that_was_unreadable(
     );
 }
 
+#[rstest]
+fn the_ram_powers_on_as_the_script_says(
+    #[values("pca85262", "pcf85132")] part: &str,
+    #[values("zeros", "ones", "random")] state: &str,
+) {
+    let script = format!("part {part}\npower-on {state}\ninit\nmode 1:4 on");
+    let recording = Recording::of(&script, &Options::new());
+    let drive = recording.0.last().unwrap().2[0];
+    // At 1/3 bias, only a segment that is on goes to an end of the ladder.
+    let on = (0..32).filter(|&column| matches!(drive.seg_tap(column), 0 | 3));
+    let expected = match state {
+        "zeros" => 0..=0,
+        "ones" => 32..=32,
+        _ => 1..=31,
+    };
+    assert!(expected.contains(&on.count()), "{drive:x?}");
+}
+
 #[test]
 fn a_seed_gives_the_same_pins_on_every_thread() {
     let pins = |seed| Recording::of("init\nmode 1:4 on", &Options::new().seed(seed));
