@@ -131,6 +131,10 @@ mod sim {
                  {lookups}return nullptr;\n}}\n"
             ),
         )?;
+        // Some of these are GCC's alone.
+        for flag in OPTIMISE.split(' ') {
+            build.flag_if_supported(flag);
+        }
         build
             .files([
                 table,
@@ -140,7 +144,6 @@ mod sim {
             .include(SHIM)
             .includes(verilator.include_folders())
             .flags(CXX_FLAGS)
-            .flags(OPTIMISE.split(' '))
             .debug(false)
             .cargo_metadata(false)
             .try_compile(LIBRARY)?;

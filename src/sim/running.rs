@@ -5,7 +5,7 @@ use super::nets::{Nets, Stale};
 use super::socket::Socket;
 use crate::time::{NEVER, Nanos};
 
-/// Runs the only chip that is awake until an output moves, or else to `event`. Returns the time
+/// Runs a board's only chip until an output moves, or else to `event`. Returns the time
 /// reached and the nets that are then stale.
 #[inline(always)]
 pub(super) fn run_alone(socket: &mut Socket, nets: &mut Nets, event: Nanos) -> (Nanos, Stale) {
