@@ -1,6 +1,6 @@
 //! Keeps an examiner on a thread of its own, and passes it a simulation's pins in batches.
 
-use std::sync::mpsc::{self, Receiver, SyncSender};
+use std::sync::mpsc::{self, Receiver, SyncSender, TryRecvError};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 use std::{mem, panic};
@@ -14,6 +14,8 @@ use crate::time::Nanos;
 const BATCH_ENTRIES: usize = 2048;
 /// About as long as it takes to fill two batches.
 const NAP: Duration = Duration::from_micros(500);
+/// Enough for the largest cascade to fill one.
+const NAPS: usize = 40;
 /// The simulation waits once it is this far ahead, which bounds the memory.
 const BATCHES_AHEAD: usize = 16;
 
@@ -129,12 +131,15 @@ impl Drop for Relay {
 }
 
 /// Waking a thread that waits on a channel would cost the simulation a system call for each batch,
-/// so the first wait is a nap.
+/// so it waits there only once the simulation seems to have paused.
 fn next(batches: &Receiver<Batch>) -> Option<Batch> {
-    batches.try_recv().ok().or_else(|| {
-        thread::park_timeout(NAP);
-        batches.recv().ok()
-    })
+    for _ in 0..NAPS {
+        match batches.try_recv() {
+            Err(TryRecvError::Empty) => thread::park_timeout(NAP),
+            batch => return batch.ok(),
+        }
+    }
+    batches.recv().ok()
 }
 
 /// Tells the examiner a whole batch, and empties it.

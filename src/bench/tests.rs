@@ -53,6 +53,7 @@ const BUSY: &str = "init\nspikes sda 50 ns every 1237 ns\nmode 1:3 on\ndata D2 7
 #[case::pcf8576d("part pcf8576d")]
 #[case::cascade("chips 0x38:0 0x38:1 0x39:0=pca85233")]
 #[case::cascade_of_one_part("part pcf85132\nchips 0x38:0 0x38:1 0x39:3")]
+#[case::last_chip_answers_first("chips 0x38:3 0x39:1 0x38:1 0x38:0")]
 #[case::external_cascade("chips 0x38:0 0x39:0=pcf85162\nclock external 2500 Hz")]
 fn skipping_changes_no_pin(#[case] board: &str) {
     let script = format!("{board}\n{BUSY}");

@@ -3,7 +3,7 @@
 
 use std::marker::PhantomData;
 use std::pin::Pin;
-use std::ptr::NonNull;
+use std::ptr::{self, NonNull};
 
 use cxx::UniquePtr;
 use ffi::Model;
@@ -73,29 +73,39 @@ impl Handle {
     }
 }
 
-/// Chips that are to run in lockstep, each with its inputs.
-#[derive(Default)]
+/// For each chip that runs with others, its inputs and then what `Model::run` would return.
+pub(super) type Words = [u64; MOST_CHIPS];
+
+/// Chips that are to run as if in lockstep.
 pub(super) struct Together<'a> {
     chips: [*mut Model; MOST_CHIPS],
-    words: [u64; MOST_CHIPS],
+    words: &'a mut Words,
     count: usize,
     borrowed: PhantomData<&'a mut Handle>,
 }
 
 impl<'a> Together<'a> {
     #[inline(always)]
+    pub fn new(words: &'a mut Words) -> Self {
+        Self {
+            chips: [ptr::null_mut(); MOST_CHIPS],
+            words,
+            count: 0,
+            borrowed: PhantomData,
+        }
+    }
+
+    #[inline(always)]
     pub fn add(&mut self, chip: &'a mut Handle, inputs: u64) {
         (self.chips[self.count], self.words[self.count]) = (chip.model.as_ptr(), inputs);
         self.count += 1;
     }
 
-    /// Returns for each chip in turn what `Model::run` would.
     #[inline(always)]
-    pub fn run(&mut self, cycles: u64) -> [u64; MOST_CHIPS] {
+    pub fn run(&mut self, cycles: u64) {
         let (chips, words) = (self.chips.as_ptr(), self.words.as_mut_ptr());
         // SAFETY: the first `count` entries are distinct live models, each borrowed for `'a`.
         unsafe { ffi::run_together(chips, words, self.count, cycles) };
-        self.words
     }
 }
 

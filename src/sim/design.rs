@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::part::Part;
+use crate::part::{Part, Prescaler};
 
 /// The default of the RTL's parameter `SampleClockHz`.
 pub(super) const BUILT_IN_SAMPLE_HZ: u32 = 20_000_000;
@@ -62,5 +62,10 @@ impl Design {
             pad_hold: false,
             coverage_folder: None,
         }
+    }
+
+    /// Whether this is our own RTL of a part whose CLK is its oscillator, undivided.
+    pub(super) fn puts_oscillator_on_clk(&self) -> bool {
+        self.library.is_none() && matches!(self.part.spec().prescaler, Prescaler::Fixed(1))
     }
 }

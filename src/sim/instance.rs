@@ -8,9 +8,8 @@ use cxx::let_cxx_string;
 use super::bridge::{self, Handle, Together};
 use super::clocks::SampleClock;
 use super::design::{Design, Rest};
-use super::ports::{input, output};
+use super::ports::{input, output, when};
 use crate::error::{Error, Result};
-use crate::part::Prescaler;
 use crate::pins::{Drive, Internals};
 use crate::stimulus::statement::PowerOn;
 use crate::time::{NEVER, Nanos};
@@ -44,12 +43,12 @@ impl Instance {
         inputs: u64,
         now: Nanos,
     ) -> Result<Self> {
-        let (name, asynchronous) = match (&design.library, design.part.spec().prescaler) {
-            (Some(path), _) => (path.as_os_str().as_bytes(), u64::MAX),
-            (None, Prescaler::Fixed(1)) => {
-                (design.part.name().as_bytes(), input::RST_N | input::OSC)
-            }
-            (None, _) => (design.part.name().as_bytes(), input::RST_N),
+        let (name, asynchronous) = match &design.library {
+            Some(path) => (path.as_os_str().as_bytes(), u64::MAX),
+            None => (
+                design.part.name().as_bytes(),
+                input::RST_N | when(design.puts_oscillator_on_clk(), input::OSC),
+            ),
         };
         let fill = match state {
             PowerOn::Zeros => 0,

@@ -1,8 +1,11 @@
 //! Runs the sample clocks of a board's chips while the nets stand still.
 
-use super::bridge::Together;
+use std::cmp::Ordering;
+
+use super::bridge::{Together, Words};
 use super::nets::{Nets, Stale};
 use super::socket::Socket;
+use crate::pins::ChipSet;
 use crate::time::{NEVER, Nanos};
 
 /// Runs a board's only chip until an output moves, or else to `event`. Returns the time
@@ -28,33 +31,63 @@ pub(super) fn run_together(
     stepwise: bool,
 ) -> (Nanos, Stale) {
     loop {
-        let ticks = || sockets.iter().map(|socket| socket.chip.next_tick);
-        let tick = ticks().min().unwrap_or(NEVER);
+        let Turn { tick, chips, later } = Turn::next(sockets);
         if tick > event {
             return (event, 0);
         }
         // Chips with another sample clock have their turn at their own time.
-        let later = ticks().filter(|&other| other > tick).min().unwrap_or(NEVER);
         let limit = if stepwise { tick } else { event.min(later - 1) };
-        let is_due = |socket: &&mut Socket| socket.chip.next_tick == tick;
-
-        let (mut together, mut cycles) = (Together::default(), u64::MAX);
-        for socket in sockets.iter_mut().filter(is_due) {
-            cycles = cycles.min(socket.chip.cycles_until(limit));
-            socket.chip.join(&mut together);
-        }
-        let results = together.run(cycles);
-
-        let (mut reached, mut stale) = (stepwise.then_some(tick), 0);
-        for (socket, &result) in sockets.iter_mut().filter(is_due).zip(&results) {
-            socket.chip.has_run(result);
+        let (mut reached, mut stale, mut next) = (stepwise.then_some(tick), 0, later);
+        let mut collect = |socket: &mut Socket| {
+            next = next.min(socket.chip.next_tick);
             if socket.has_news() {
                 reached = Some(socket.chip.last_tick());
                 stale |= socket.publish(nets);
             }
+        };
+        if chips.is_power_of_two() {
+            let socket = &mut sockets[chips.trailing_zeros() as usize];
+            socket.chip.run(limit);
+            collect(socket);
+        } else {
+            let is_due = |socket: &&mut Socket| socket.bit & chips != 0;
+            let mut words = Words::default();
+            let (mut together, mut cycles) = (Together::new(&mut words), u64::MAX);
+            for socket in sockets.iter_mut().filter(is_due) {
+                cycles = cycles.min(socket.chip.cycles_until(limit));
+                socket.chip.join(&mut together);
+            }
+            together.run(cycles);
+            for (socket, &result) in sockets.iter_mut().filter(is_due).zip(&words) {
+                socket.chip.has_run(result);
+                collect(socket);
+            }
         }
-        if let Some(time) = reached {
+        if let Some(time) = reached.or((next > event).then_some(event)) {
             return (time, stale);
         }
+    }
+}
+
+/// The next edge of any sample clock, the chips that take it, and the first edge of any other.
+struct Turn {
+    tick: Nanos,
+    chips: ChipSet,
+    later: Nanos,
+}
+
+impl Turn {
+    #[inline(always)]
+    fn next(sockets: &[Socket]) -> Self {
+        let (mut tick, mut chips, mut later) = (NEVER, 0, NEVER);
+        for socket in sockets {
+            let own = socket.chip.next_tick;
+            match own.cmp(&tick) {
+                Ordering::Less => (tick, chips, later) = (own, socket.bit, tick),
+                Ordering::Equal => chips |= socket.bit,
+                Ordering::Greater => later = later.min(own),
+            }
+        }
+        Self { tick, chips, later }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::design::Design;
 use super::instance::Instance;
-use super::nets::{Nets, Stale};
+use super::nets::{self, Nets, Stale};
 use super::pads::Pads;
 use super::ports::{input, output, when};
 use crate::board::{Board, ClockSource};
@@ -19,6 +19,7 @@ pub(super) struct Socket {
     pub pads: Option<Box<Pads>>,
     /// The inputs that are high and come from no net: straps, and the chip's own oscillator.
     own: u64,
+    oscillator_on_clk: bool,
     /// The outputs as the nets have them.
     published: u64,
 }
@@ -44,6 +45,7 @@ impl Socket {
             chip: Instance::new(&design, power_on, seed, idle, 0)?,
             pads: (design.pad_filter || design.pad_hold)
                 .then(|| Box::new(Pads::new(design.pad_filter, design.pad_hold))),
+            oscillator_on_clk: design.puts_oscillator_on_clk(),
             design,
             bit: 1 << index,
             own: straps,
@@ -67,7 +69,14 @@ impl Socket {
     #[inline(always)]
     pub fn oscillate(&mut self, nets: &mut Nets, now: Nanos) -> Stale {
         self.own ^= input::OSC;
-        self.set_inputs(self.chip.inputs() ^ input::OSC, nets, now)
+        let inputs = self.chip.inputs() ^ input::OSC;
+        if !self.oscillator_on_clk {
+            return self.set_inputs(inputs, nets, now);
+        }
+        // This edge is about to come back on CLK, and giving it now saves an evaluation. The board
+        // still has the last word, as our RTL reads CLK only on its sample clock.
+        let clk = when(inputs & input::OSC != 0, input::CLK);
+        self.set_inputs(inputs & !input::CLK | clk, nets, now) | nets::CLK
     }
 
     #[inline(always)]

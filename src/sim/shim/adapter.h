@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <mutex>
 #include <sstream>
@@ -9,6 +10,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "cascade.h"
 #include "inputs.h"
 #include "model.h"
 #include "stepper.h"
@@ -60,39 +62,21 @@ class Adapter final : public Model {
   __attribute__((flatten)) std::uint64_t run(std::uint64_t inputs,
                                              std::uint64_t cycles) noexcept override {
     Ports& ports = *ports_;
-    std::uint64_t ran = 1;
-    guarded([&] {
-      prepare(ports, inputs);
-      for (;; ++ran) {
-        cycle(ports);
-        if (ran == cycles || is_idle(ports) || has_moved(ports)) break;
-      }
-    });
-    return report(ports, ran);
+    return report(ports, burst(inputs, cycles));
   }
 
   __attribute__((flatten)) void run_alike(Model* const* chips, std::uint64_t* words,
                                           std::size_t count,
                                           std::uint64_t cycles) const noexcept override {
-    for (std::size_t at = 0; at < count; ++at) {
-      Adapter& chip = *static_cast<Adapter*>(chips[at]);
-      chip.guarded([&] { chip.prepare(*chip.ports_, words[at]); });
-    }
-    std::uint32_t awake = (1u << count) - 1;
-    for (std::uint64_t ran = 1; awake != 0 && ran <= cycles; ++ran) {
-      for (std::uint32_t left = awake; left != 0; left &= left - 1) {
-        const int at = __builtin_ctz(left);
-        Adapter& chip = *static_cast<Adapter*>(chips[at]);
-        Ports& ports = *chip.ports_;
-        chip.guarded([&] { chip.cycle(ports); });
-        words[at] = ran;
-        if (chip.has_moved(ports) || chip.fault_bit_) cycles = ran;
-        if (chip.is_idle(ports)) awake &= ~(1u << at);
-      }
+    std::uint64_t ran[kMostChips];
+    if constexpr (Stepper::kStateBytes > 0) {
+      run_in_bursts<Adapter>(chips, words, ran, count, cycles);
+    } else {
+      run_in_lockstep<Adapter>(chips, words, ran, count, cycles);
     }
     for (std::size_t at = 0; at < count; ++at) {
       Adapter& chip = *static_cast<Adapter*>(chips[at]);
-      words[at] = chip.report(*chip.ports_, words[at]);
+      words[at] = chip.report(*chip.ports_, ran[at]);
     }
   }
 
@@ -121,6 +105,57 @@ class Adapter final : public Model {
       context_->coveragep()->zero();
     });
 #endif
+  }
+
+  // The rest is for cascade.h.
+
+  // Runs as `run` does, and returns the cycles run.
+  std::uint64_t burst(std::uint64_t inputs, std::uint64_t cycles) {
+    Ports& ports = *ports_;
+    std::uint64_t ran = 1;
+    guarded([&] {
+      if (inputs != inputs_) {
+        apply(ports, inputs);
+        Stepper::prepare(ports);
+      }
+      for (;; ++ran) {
+        if constexpr (kMustAsk<Ports>) ports.show_idle_i = --busy_for_ <= 0;
+        Stepper::cycle(ports);
+        if (ran == cycles || is_idle(ports) || has_moved(ports)) break;
+      }
+    });
+    return ran;
+  }
+
+  bool has_news() const { return has_moved(*ports_) || fault_bit_; }
+
+  bool is_idle() const { return is_idle(*ports_); }
+
+  struct Snapshot {
+    std::array<char, Stepper::kStateBytes> model;
+    std::uint64_t inputs;
+    std::int64_t busy_for;
+  };
+
+  void save(Snapshot& snapshot) const {
+    // In pieces, as GCC would make one copy a `rep movs`, which is slow to start.
+    const char* state = reinterpret_cast<const char*>(ports_);
+#pragma GCC unroll 8
+    for (std::size_t at = 0; at < snapshot.model.size(); at += 64) {
+      std::memcpy(&snapshot.model[at], state + at,
+                  std::min<std::size_t>(64, snapshot.model.size() - at));
+    }
+    snapshot.inputs = inputs_;
+    snapshot.busy_for = busy_for_;
+  }
+
+  // Only for a chip that had no fault when it was saved.
+  void restore(const Snapshot& snapshot) {
+    std::memcpy(ports_, snapshot.model.data(), snapshot.model.size());
+    inputs_ = snapshot.inputs;
+    busy_for_ = snapshot.busy_for;
+    fault_bit_ = 0;
+    fault_.clear();
   }
 
  private:
@@ -184,17 +219,6 @@ class Adapter final : public Model {
       busy_for_ = least_cycles_to_rest(inputs, moved);
     }
     return moved;
-  }
-
-  void prepare(Ports& ports, std::uint64_t inputs) {
-    if (inputs == inputs_) return;
-    apply(ports, inputs);
-    Stepper::prepare(ports);
-  }
-
-  void cycle(Ports& ports) {
-    if constexpr (kMustAsk<Ports>) ports.show_idle_i = --busy_for_ <= 0;
-    Stepper::cycle(ports);
   }
 
   bool is_idle(const Ports& ports) const { return ports.idle_o & heeds_idle_; }

@@ -13,6 +13,8 @@ namespace lcd {
 // seg_o, with room for the widest part.
 using Segments = std::array<std::uint64_t, 5>;
 
+constexpr std::size_t kMostChips = 16;
+
 // No method throws. After $finish, $fatal, a failed assertion or an endless combinational loop,
 // the chip stands still and reports Fault among its outputs. The straps keep the levels that the
 // chip was made with, and only `settle` may move rst_ni.
@@ -42,7 +44,7 @@ class Model {
   const void* const kind;
 };
 
-// Runs up to 16 chips in lockstep. Each word holds a chip's inputs, and then what `run` returns.
+// Runs up to kMostChips as if in lockstep. Each word holds a chip's inputs, then what `run` returns.
 // All stop after a cycle that moves an output of any, and one that is idle drops out. Chips of
 // different kinds may have different clocks, so they run a single cycle.
 inline void run_together(Model* const* chips, std::uint64_t* words, std::size_t count,

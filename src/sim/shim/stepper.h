@@ -1,7 +1,9 @@
 // The two ways to evaluate a Verilated top that has been evaluated once.
 #pragma once
 
+#include <cstddef>
 #include <cstring>
+#include <type_traits>
 
 #include "verilated.h"
 
@@ -11,6 +13,10 @@ namespace lcd {
 template <class Top>
 struct TwoEdges {
   static Top& ports(Top& top) { return top; }
+
+  // The bytes from `ports` on that hold all of the design's state, if it may be copied and put back.
+  // A user's design may print, or own memory.
+  static constexpr std::size_t kStateBytes = 0;
 
   // Comes before the functions below, whenever the thread may have run another model.
   static void enter(VerilatedContext& context) { Verilated::threadContextp(&context); }
@@ -36,6 +42,11 @@ struct TwoEdges {
 template <class Top, class Root, void (*from_inputs)(Root*), void (*clocked)(Root*)>
 struct Regions {
   static Root& ports(Top& top) { return *top.rootp; }
+
+  // Verilator keeps the root and every other instance at the end of one object. Synthesisable RTL
+  // has only plain variables in them.
+  using Symbols = std::remove_pointer_t<decltype(Root::vlSymsp)>;
+  static constexpr std::size_t kStateBytes = sizeof(Symbols) - offsetof(Symbols, TOP);
 
   static void enter(VerilatedContext&) {}
 
