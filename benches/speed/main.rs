@@ -1,10 +1,14 @@
 //! Measures the bench beside cocotb and a bare C++ loop, and holds the ratios to their targets.
-//! `make bench` runs it. Arguments pick sections: speed, cocotb (with speed), traces, scaling.
+//! `make bench` runs it. Arguments pick sections: speed, cocotb (with speed), traces, scaling, and
+//! profile (with speed), which runs only when it is named.
 
 mod cocotb;
 mod floor;
 mod ours;
+mod placement;
 mod process;
+mod profile;
+mod solo;
 #[path = "../../src/sim/verilator.rs"]
 mod verilator;
 mod workload;
@@ -16,12 +20,12 @@ use std::{array, env, fs};
 use lcd_cosim::{Options, Part};
 
 use self::floor::Edges;
+use self::placement::{Copies, held_to};
 use self::verilator::Verilator;
-use self::workload::{Kind, Workload};
+use self::workload::{Kind, PARTS, Workload};
 
 type Result<T, E = Box<dyn std::error::Error>> = std::result::Result<T, E>;
 
-const PARTS: [Part; 2] = [Part::Pca85262, Part::Pcf85132];
 /// Many, as a shared machine changes its pace from one second to the next.
 const REPEATS: usize = 45;
 const SLOW_REPEATS: usize = 3;
@@ -53,7 +57,11 @@ fn measure() -> Result<()> {
         .skip(1)
         .filter(|word| !word.starts_with('-'))
         .collect();
-    let wanted = |section: &str| asked.is_empty() || asked.iter().any(|word| word == section);
+    if let Some((solo::WORD, rest)) = asked.split_first().map(|(word, rest)| (&**word, rest)) {
+        return solo::serve(rest);
+    }
+    let named = |section: &str| asked.iter().any(|word| word == section);
+    let wanted = |section: &str| asked.is_empty() || named(section);
     let folder = tempfile::tempdir()?;
     let mut run = Run {
         verilator: Verilator::find(env!("LCD_COSIM_BUILT_WITH").as_ref())?,
@@ -62,7 +70,7 @@ fn measure() -> Result<()> {
     };
     println!("Verilator {}", run.verilator.version);
     if wanted("speed") {
-        run.speed(wanted("cocotb"))?;
+        run.speed(wanted("cocotb"), named("profile"))?;
     }
     if wanted("traces") {
         run.traces()?;
@@ -90,19 +98,27 @@ impl Run<'_> {
         self.targets.push((what.into(), value, bound));
     }
 
-    fn speed(&mut self, with_cocotb: bool) -> Result<()> {
+    fn speed(&mut self, with_cocotb: bool, with_profile: bool) -> Result<()> {
         println!(
             "\n| workload | unit | lcd-cosim | on one core | at `--full-rate` | floor | cocotb | times cocotb | time over floor |"
         );
         println!("|---|---|--:|--:|--:|--:|--:|--:|--:|");
+        let mut profiles = String::new();
         for part in PARTS {
             let floor = floor::build(&self.verilator, part, false, self.folder)?;
             let mut one_chip = 0.0;
-            for kind in [Kind::Bus, Kind::Display, Kind::Cascade, Kind::Short] {
+            for kind in Kind::ALL {
                 let workload = Workload { part, kind };
                 let (name, unit) = (workload.name(), workload.measure().1);
-                let [us, bare, over_floor, one_core, full_rate, cocotb] =
-                    self.race(workload, &floor, with_cocotb)?;
+                let [
+                    us,
+                    bare,
+                    over_floor,
+                    one_core,
+                    one_core_over_floor,
+                    full_rate,
+                    cocotb,
+                ] = self.race(workload, &floor, with_cocotb)?;
                 let row = [
                     us,
                     one_core,
@@ -113,6 +129,14 @@ impl Run<'_> {
                     over_floor,
                 ];
                 println!("| {name} | {unit} | {} |", row.map(figure).join(" | "));
+                if with_profile {
+                    let shares = profile::shares(workload, self.folder)?;
+                    let parts = shares.into_iter().chain([1.0]);
+                    let parts: Vec<String> = parts
+                        .map(|share| format!("{:.2}", share * one_core_over_floor))
+                        .collect();
+                    profiles += &format!("| {name} | {} |\n", parts.join(" | "));
+                }
 
                 let versus_cocotb = format!("{name}: speed over cocotb's");
                 match (kind, part) {
@@ -147,22 +171,29 @@ impl Run<'_> {
                 }
             }
         }
+        if with_profile {
+            let heads = profile::PARTS.join(" | ");
+            println!("\n| time over floor, on one core | {heads} | in all |");
+            print!("|---|--:|--:|--:|--:|--:|\n{profiles}");
+        }
         Ok(())
     }
 
-    /// Our rate, the floor's and its ratio to ours, ours on one core and at full rate, and cocotb's.
-    fn race(&self, workload: Workload, floor: &Path, with_cocotb: bool) -> Result<[f64; 6]> {
+    /// Our rate, the floor's, and its ratio to ours; our rate on one core and that ratio for it;
+    /// ours at full rate, and cocotb's.
+    fn race(&self, workload: Workload, floor: &Path, with_cocotb: bool) -> Result<[f64; 7]> {
         let (sizes, size) = (workload.sizes(), workload.measure().0);
         let rate = |units: u32, seconds: f64| f64::from(units) * size / seconds;
         let edges = Edges::record(workload, sizes.fast, self.folder)?;
         let has_cocotb_target =
             workload.part == Part::Pca85262 && matches!(workload.kind, Kind::Bus | Kind::Display);
         let slow_repeats = SLOW_REPEATS * if has_cocotb_target { 5 } else { 1 };
-        let mut rounds = 0;
+        let (mut rounds, mut copies) = (0, Copies::new(self.folder)?);
         medians(REPEATS, || {
-            let us = ours::time(workload, sizes.fast, &Options::new())?;
-            let bare = edges.time(floor)?;
-            let one_core = ours::time_on_one_core(workload, sizes.fast)?;
+            let (bench, floor) = (copies.of(&env::current_exe()?)?, copies.of(floor)?);
+            let (us, core) = solo::time(&bench, workload)?;
+            let bare = held_to(core, || edges.time(&floor))?;
+            let one_core = held_to(core, || Ok(solo::time(&bench, workload)?.0))?;
             let (mut full_rate, mut cocotb) = (f64::NAN, f64::NAN);
             if rounds % (REPEATS / slow_repeats) == 0 {
                 let options = Options::new().full_rate(true);
@@ -177,6 +208,7 @@ impl Run<'_> {
                 rate(sizes.fast, bare),
                 us / bare,
                 rate(sizes.fast, one_core),
+                one_core / bare,
                 rate(sizes.full_rate, full_rate),
                 rate(sizes.cocotb, cocotb),
             ])

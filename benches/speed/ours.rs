@@ -2,7 +2,6 @@
 
 use std::fs;
 use std::path::Path;
-use std::thread;
 use std::time::Instant;
 
 use lcd_cosim::{Bench, Options, Outcome, Script};
@@ -35,19 +34,6 @@ pub fn time(workload: Workload, units: u32, options: &Options) -> Result<f64> {
         return Ok(start.elapsed().as_secs_f64());
     }
     Ok(phases(workload, units, options)?.0)
-}
-
-/// The same on a thread that is held to one core, so that the checker gets none of its own.
-pub fn time_on_one_core(workload: Workload, units: u32) -> Result<f64> {
-    let timed = move || {
-        let core = core_affinity::get_core_ids().and_then(|mut cores| cores.pop());
-        if !core.is_some_and(core_affinity::set_for_current) {
-            return Err("a thread cannot be held to one core".to_owned());
-        }
-        time(workload, units, &Options::new()).map_err(|error| error.to_string())
-    };
-    let seconds = thread::spawn(timed).join();
-    Ok(seconds.map_err(|_| "a workload panicked")??)
 }
 
 /// Seconds to run `units`, seconds to finish, and the outcome.

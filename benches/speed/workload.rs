@@ -6,6 +6,8 @@ use lcd_cosim::Part;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::SplitMix64;
 
+pub const PARTS: [Part; 2] = [Part::Pca85262, Part::Pcf85132];
+
 #[derive(Clone)]
 pub enum Action {
     /// A transfer in which every byte must be acknowledged.
@@ -30,6 +32,10 @@ pub enum Kind {
     Short,
 }
 
+impl Kind {
+    pub const ALL: [Self; 4] = [Self::Bus, Self::Display, Self::Cascade, Self::Short];
+}
+
 #[derive(Clone, Copy)]
 pub struct Workload {
     pub part: Part,
@@ -44,6 +50,11 @@ pub struct Sizes {
 }
 
 impl Workload {
+    pub fn named(name: &str) -> Option<Self> {
+        let of_part = |part| Kind::ALL.map(|kind| Self { part, kind });
+        (PARTS.into_iter().flat_map(of_part)).find(|workload| workload.name() == name)
+    }
+
     pub fn name(self) -> String {
         let kind = match self.kind {
             Kind::Bus => "bus-bound",
