@@ -20,6 +20,7 @@ AGE_BITS = 17
 # data or count long times, and would only slow the search.
 Scope = Mapping[str, int]
 TARGET: Scope = {"rtl/lcd_i2c_target.sv": 7, "rtl/lcd_spike_filter.sv": 2}
+WITH_SHIFT_REGISTER: Scope = {**TARGET, "rtl/lcd_i2c_target.sv": 8}
 BUS: Scope = {**TARGET, "rtl/lcd_spike_filter.sv": 7, "rtl/lcd_i2c_lines.sv": 7}
 
 
@@ -68,7 +69,7 @@ class Miter:
         what it does is undefined.
         """
         on_bus = mutant.file in BUS
-        near: list[Scope] = [TARGET, BUS] if on_bus else [{mutant.file: 7}]
+        near: list[Scope] = [TARGET, WITH_SHIFT_REGISTER, BUS] if on_bus else [{mutant.file: 7}]
         for scope in [{}, *near]:
             shared = [
                 not any(file in source and width <= widest for file, widest in scope.items())
