@@ -1,8 +1,8 @@
-.PHONY: dut-tests dut-example
+.PHONY: dut-tests dut-example dut-clang
 
 SEG32 := --dut examples/seg32/dut.toml
 
-dut-tests: dut-example ## Test --dut in full, with builds too slow for `make test`
+dut-tests: dut-example dut-clang ## Test --dut in full, with builds too slow for `make test`
 	$(CARGO) test --locked --test suite dut:: -- --include-ignored
 
 dut-example: export LCD_COSIM_CACHE := $(BUILD)/dut-cache
@@ -10,3 +10,9 @@ dut-example: build ## Run the example of docs/your-rtl.md
 	$(VERILATOR) --lint-only -Wall -Iexamples/seg32 examples/seg32/seg32.sv
 	$(LCD_COSIM) run examples/seg32/hello.lcd $(SEG32) --out $(BUILD)/seg32
 	$(LCD_COSIM) regress $(SEG32) --seeds 100 --seed 1 --out $(BUILD)/seg32
+
+# A cache of its own, as a build is found again whichever compiler made it.
+dut-clang: export LCD_COSIM_CACHE := $(BUILD)/clang-cache
+dut-clang: build ## Build that example, the shim and Verilator's runtime with Clang, and run it
+	@scripts/need clang++:clang
+	CXX=clang++ $(LCD_COSIM) run examples/seg32/hello.lcd $(SEG32) --out $(BUILD)/seg32

@@ -1,6 +1,7 @@
 // Verilator's `verilated` runtime, with every way out of the process turned into an exception
 // that the adapter catches, and with a design's printing kept off standard output.
 
+#include <atomic>
 #include <cstdarg>
 #include <cstdio>
 #include <mutex>
@@ -46,6 +47,12 @@ int print(const char* format, ...) {
 
 }  // namespace
 }  // namespace lcd
+
+// The runtime asserts this. Under Clang, the standard one would have to be linked from libatomic.
+template <class Value>
+constexpr bool atomic_is_lock_free(std::atomic<Value>*) {
+  return std::atomic<Value>::is_always_lock_free;
+}
 
 #define VL_PRINTF lcd::print
 #define VL_VPRINTF lcd::print_list
