@@ -23,9 +23,10 @@ module bench_top #(
     output logic [          7:0] bp_o,
     output logic [2*Columns-1:0] seg_o,
     // These two outputs would slow every cycle, so each is zero until it is asked for.
-    input  logic                 show_idle_i,
+    // The inputs are whole words: as bytes beside idle_o, they can stall the processor's loads.
+    input  int                   show_idle_i,
     output logic                 idle_o,
-    input  logic                 show_internals_i,
+    input  int                   show_internals_i,
     // For waveforms only: the entries of `Internals::SIGNALS`, the first lowest.
     output logic [         63:0] internals_o
 );
@@ -44,10 +45,10 @@ module bench_top #(
 
   always_comb begin
     idle_o = 1'b0;
-    if (show_idle_i) idle_o = idle;
+    if (show_idle_i != 0) idle_o = idle;
   end
 
-  assign internals_o = !show_internals_i ? '0 : 64'({
+  assign internals_o = show_internals_i == 0 ? '0 : 64'({
     u_chip.u_core.u_timing.frames_q,
     u_chip.u_core.clock,
     u_chip.u_core.blink_rate,
