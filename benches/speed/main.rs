@@ -8,6 +8,7 @@ mod ours;
 mod placement;
 mod process;
 mod profile;
+mod race;
 mod solo;
 #[path = "../../src/sim/verilator.rs"]
 mod verilator;
@@ -15,20 +16,16 @@ mod workload;
 
 use std::path::Path;
 use std::process::{Command, ExitCode};
-use std::{array, env, fs};
+use std::{env, fs};
 
-use lcd_cosim::{Options, Part};
+use lcd_cosim::Part;
 
 use self::floor::Edges;
-use self::placement::{Copies, held_to};
+use self::race::{Race, SLOW_REPEATS, medians};
 use self::verilator::Verilator;
 use self::workload::{Kind, PARTS, Workload};
 
 type Result<T, E = Box<dyn std::error::Error>> = std::result::Result<T, E>;
-
-/// Many, as a shared machine changes its pace from one second to the next.
-const REPEATS: usize = 45;
-const SLOW_REPEATS: usize = 3;
 
 enum Bound {
     AtLeast(f64),
@@ -106,34 +103,26 @@ impl Run<'_> {
         let mut profiles = String::new();
         for part in PARTS {
             let floor = floor::build(&self.verilator, part, false, self.folder)?;
-            let mut one_chip = 0.0;
             for kind in Kind::ALL {
                 let workload = Workload { part, kind };
                 let (name, unit) = (workload.name(), workload.measure().1);
-                let [
-                    us,
-                    bare,
-                    over_floor,
-                    one_core,
-                    one_core_over_floor,
-                    full_rate,
-                    cocotb,
-                ] = self.race(workload, &floor, with_cocotb)?;
+                let verilator = with_cocotb.then_some(&self.verilator);
+                let race = Race::run(workload, &floor, verilator, self.folder)?;
                 let row = [
-                    us,
-                    one_core,
-                    full_rate,
-                    bare,
-                    cocotb,
-                    us / cocotb,
-                    over_floor,
+                    race.us,
+                    race.one_core,
+                    race.full_rate,
+                    race.floor,
+                    race.cocotb,
+                    race.times_cocotb,
+                    race.over_floor,
                 ];
                 println!("| {name} | {unit} | {} |", row.map(figure).join(" | "));
                 if with_profile {
                     let shares = profile::shares(workload, self.folder)?;
                     let parts = shares.into_iter().chain([1.0]);
                     let parts: Vec<String> = parts
-                        .map(|share| format!("{:.2}", share * one_core_over_floor))
+                        .map(|share| format!("{:.2}", share * race.one_core_over_floor))
                         .collect();
                     profiles += &format!("| {name} | {} |\n", parts.join(" | "));
                 }
@@ -141,30 +130,29 @@ impl Run<'_> {
                 let versus_cocotb = format!("{name}: speed over cocotb's");
                 match (kind, part) {
                     (Kind::Bus, Part::Pca85262) if with_cocotb => {
-                        self.target(versus_cocotb, us / cocotb, Bound::AtLeast(150.0))
+                        self.target(versus_cocotb, race.times_cocotb, Bound::AtLeast(150.0))
                     }
                     (Kind::Display, Part::Pca85262) if with_cocotb => {
-                        self.target(versus_cocotb, us / cocotb, Bound::AtLeast(15_000.0))
+                        self.target(versus_cocotb, race.times_cocotb, Bound::AtLeast(15_000.0))
                     }
                     _ => {}
                 }
                 self.target(
                     format!("{name}: time over the floor's"),
-                    over_floor,
+                    race.over_floor,
                     Bound::AtMost(1.3),
                 );
                 match kind {
-                    Kind::Bus => one_chip = us,
                     Kind::Display if part == Part::Pca85262 => {
                         self.target(
                             format!("{name}: speed over `--full-rate`"),
-                            us / full_rate,
+                            race.times_full_rate,
                             Bound::AtLeast(100.0),
                         );
                     }
                     Kind::Cascade => self.target(
                         format!("{name}: time for a byte over one chip's"),
-                        one_chip / us,
+                        race.over_one_chip,
                         Bound::AtMost(10.0),
                     ),
                     _ => {}
@@ -177,42 +165,6 @@ impl Run<'_> {
             print!("|---|--:|--:|--:|--:|--:|\n{profiles}");
         }
         Ok(())
-    }
-
-    /// Our rate, the floor's, and its ratio to ours; our rate on one core and that ratio for it;
-    /// ours at full rate, and cocotb's.
-    fn race(&self, workload: Workload, floor: &Path, with_cocotb: bool) -> Result<[f64; 7]> {
-        let (sizes, size) = (workload.sizes(), workload.measure().0);
-        let rate = |units: u32, seconds: f64| f64::from(units) * size / seconds;
-        let edges = Edges::record(workload, sizes.fast, self.folder)?;
-        let has_cocotb_target =
-            workload.part == Part::Pca85262 && matches!(workload.kind, Kind::Bus | Kind::Display);
-        let slow_repeats = SLOW_REPEATS * if has_cocotb_target { 5 } else { 1 };
-        let (mut rounds, mut copies) = (0, Copies::new(self.folder)?);
-        medians(REPEATS, || {
-            let (bench, floor) = (copies.of(&env::current_exe()?)?, copies.of(floor)?);
-            let (us, core) = solo::time(&bench, workload)?;
-            let bare = held_to(core, || edges.time(&floor))?;
-            let one_core = held_to(core, || Ok(solo::time(&bench, workload)?.0))?;
-            let (mut full_rate, mut cocotb) = (f64::NAN, f64::NAN);
-            if rounds % (REPEATS / slow_repeats) == 0 {
-                let options = Options::new().full_rate(true);
-                full_rate = ours::time(workload, sizes.full_rate, &options)?;
-                if with_cocotb {
-                    cocotb = cocotb::time(&self.verilator, workload, sizes.cocotb, self.folder)?;
-                }
-            }
-            rounds += 1;
-            Ok([
-                rate(sizes.fast, us),
-                rate(sizes.fast, bare),
-                us / bare,
-                rate(sizes.fast, one_core),
-                one_core / bare,
-                rate(sizes.full_rate, full_rate),
-                rate(sizes.cocotb, cocotb),
-            ])
-        })
     }
 
     fn traces(&mut self) -> Result<()> {
@@ -292,21 +244,6 @@ impl Run<'_> {
         );
         Ok(())
     }
-}
-
-/// The median of each figure. Contestants take turns within `measure`, so noise falls on all.
-/// One that sits a round out gives NaN.
-fn medians<const N: usize>(
-    repeats: usize,
-    mut measure: impl FnMut() -> Result<[f64; N]>,
-) -> Result<[f64; N]> {
-    let rounds: Vec<[f64; N]> = (0..repeats).map(|_| measure()).collect::<Result<_>>()?;
-    Ok(array::from_fn(|index| {
-        let mut values: Vec<f64> = rounds.iter().map(|round| round[index]).collect();
-        values.retain(|value| !value.is_nan());
-        values.sort_by(f64::total_cmp);
-        values.get(values.len() / 2).copied().unwrap_or(f64::NAN)
-    }))
 }
 
 /// Three significant digits.

@@ -99,6 +99,11 @@ impl Workload {
         }
     }
 
+    /// How many of those things pass in a second, if `units` take `seconds`.
+    pub fn rate(self, units: u32, seconds: f64) -> f64 {
+        f64::from(units) * self.measure().0 / seconds
+    }
+
     /// Address and subaddress.
     pub fn chips(self) -> Vec<(u8, u8)> {
         let count = if self.kind == Kind::Cascade { 8 } else { 1 };
