@@ -120,11 +120,11 @@ impl Run<'_> {
                 println!("| {name} | {unit} | {} |", row.map(figure).join(" | "));
                 if with_profile {
                     let shares = profile::shares(workload, self.folder)?;
-                    let parts = shares.into_iter().chain([1.0]);
-                    let parts: Vec<String> = parts
+                    let cells = shares.into_iter().chain([1.0]);
+                    let cells: Vec<String> = cells
                         .map(|share| format!("{:.2}", share * race.one_core_over_floor))
                         .collect();
-                    profiles += &format!("| {name} | {} |\n", parts.join(" | "));
+                    profiles += &format!("| {name} | {} |\n", cells.join(" | "));
                 }
 
                 let versus_cocotb = format!("{name}: speed over cocotb's");
@@ -160,7 +160,7 @@ impl Run<'_> {
             }
         }
         if with_profile {
-            let heads = profile::PARTS.join(" | ");
+            let heads = profile::COLUMNS.join(" | ");
             println!("\n| time over floor, on one core | {heads} | in all |");
             print!("|---|--:|--:|--:|--:|--:|\n{profiles}");
         }

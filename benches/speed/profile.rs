@@ -8,12 +8,12 @@ use crate::placement::{current_core, held_to};
 use crate::workload::Workload;
 use crate::{Result, output_of, solo};
 
-pub const PARTS: [&str; 4] = ["model and shim", "board and controller", "checker", "other"];
+pub const COLUMNS: [&str; 4] = ["model and shim", "board and controller", "checker", "other"];
 
 const REPEATS: u32 = 20;
 
-/// The share of each of [`PARTS`] in a workload's time on one core.
-pub fn shares(workload: Workload, folder: &Path) -> Result<[f64; PARTS.len()]> {
+/// The share of each of [`COLUMNS`] in a workload's time on one core.
+pub fn shares(workload: Workload, folder: &Path) -> Result<[f64; COLUMNS.len()]> {
     let data = folder.join("perf.data");
     let mut record = Command::new("perf");
     record.args(["record", "--quiet", "--freq", "5000", "--output"]);
@@ -23,9 +23,9 @@ pub fn shares(workload: Workload, folder: &Path) -> Result<[f64; PARTS.len()]> {
 
     let mut list = Command::new("perf");
     let samples = output_of(list.args(["script", "-F", "ip,sym", "--input"]).arg(&data))?;
-    let mut counts = [0.0; PARTS.len()];
+    let mut counts = [0.0; COLUMNS.len()];
     for sample in samples.lines() {
-        counts[part_of(sample)] += 1.0;
+        counts[column_of(sample)] += 1.0;
     }
     if counts[0] == 0.0 {
         return Err("perf found no sample in the model; is the benchmark stripped?".into());
@@ -34,8 +34,8 @@ pub fn shares(workload: Workload, folder: &Path) -> Result<[f64; PARTS.len()]> {
     Ok(counts.map(|count| count / all))
 }
 
-/// The entry of [`PARTS`] that a function belongs to.
-fn part_of(symbol: &str) -> usize {
+/// The entry of [`COLUMNS`] that a function belongs to.
+fn column_of(symbol: &str) -> usize {
     let has = |names: &[&str]| names.iter().any(|name| symbol.contains(name));
     let checks = has(&[
         "::check::",

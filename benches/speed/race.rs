@@ -81,19 +81,29 @@ impl Race {
                 one_chip / us,
             ])
         })?;
-        let mut figures = figures.into_iter();
-        let mut next = || figures.next().unwrap_or(f64::NAN);
+        let [
+            us,
+            one_core,
+            full_rate,
+            floor,
+            cocotb,
+            times_cocotb,
+            times_full_rate,
+            over_floor,
+            one_core_over_floor,
+            over_one_chip,
+        ] = figures;
         Ok(Self {
-            us: next(),
-            one_core: next(),
-            full_rate: next(),
-            floor: next(),
-            cocotb: next(),
-            times_cocotb: next(),
-            times_full_rate: next(),
-            over_floor: next(),
-            one_core_over_floor: next(),
-            over_one_chip: next(),
+            us,
+            one_core,
+            full_rate,
+            floor,
+            cocotb,
+            times_cocotb,
+            times_full_rate,
+            over_floor,
+            one_core_over_floor,
+            over_one_chip,
         })
     }
 }
