@@ -8,6 +8,7 @@ module lcd_i2c_lines #(
     input  logic scl_i,
     input  logic sda_i,
     output logic sda_o,       // without spikes
+    output logic scl_low_o,   // SCL is low, with no spike among its last samples
     output logic scl_rise_o,
     output logic scl_fall_o,
     output logic start_o,
@@ -24,17 +25,18 @@ module lcd_i2c_lines #(
   localparam int TimerBits = $clog2(HoldCycles + 1);
 
   logic scl, scl_last, scl_idle;
-  logic sda, sda_last, sda_idle;
+  logic sda, sda_last, sda_idle, unused_sda_low;
 
   lcd_spike_filter #(
       .SpikeSamples(SpikeSamples)
   ) u_scl (
       .clk_i,
       .rst_ni,
-      .line_i (scl_i),
-      .level_o(scl),
-      .last_o (scl_last),
-      .idle_o (scl_idle)
+      .line_i   (scl_i),
+      .level_o  (scl),
+      .last_o   (scl_last),
+      .all_low_o(scl_low_o),
+      .idle_o   (scl_idle)
   );
 
   lcd_spike_filter #(
@@ -42,10 +44,11 @@ module lcd_i2c_lines #(
   ) u_sda (
       .clk_i,
       .rst_ni,
-      .line_i (sda_i),
-      .level_o(sda),
-      .last_o (sda_last),
-      .idle_o (sda_idle)
+      .line_i   (sda_i),
+      .level_o  (sda),
+      .last_o   (sda_last),
+      .all_low_o(unused_sda_low),
+      .idle_o   (sda_idle)
   );
 
   // Counts down from a move of SDA for as long as SCL stays high. It looks at scl_last, so SDA

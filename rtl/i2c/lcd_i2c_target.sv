@@ -21,7 +21,7 @@ module lcd_i2c_target #(
     output logic       idle_o      // no register will change until an input does
 );
 
-  logic sda, scl_rise, scl_fall, start, stop, lines_idle;
+  logic sda, scl_low, scl_rise, scl_fall, start, stop, lines_idle;
 
   lcd_i2c_lines #(
       .SampleClockHz(SampleClockHz)
@@ -31,6 +31,7 @@ module lcd_i2c_target #(
       .scl_i,
       .sda_i,
       .sda_o     (sda),
+      .scl_low_o (scl_low),
       .scl_rise_o(scl_rise),
       .scl_fall_o(scl_fall),
       .start_o   (start),
@@ -88,7 +89,8 @@ module lcd_i2c_target #(
       end
 
       StAck: begin
-        sda_low_d = addressed && ack_q;
+        // The pull waits until SCL has stopped ringing, and then lasts through the ninth clock.
+        sda_low_d = addressed && ack_q && (scl_low || sda_low_q);
         if (scl_fall) begin
           shift_d = NoBits;
           state_d = StData;
@@ -130,6 +132,9 @@ module lcd_i2c_target #(
 
 `ifndef SYNTHESIS
   always @(posedge clk_i) begin
+    if (sda_low_d && !sda_low_q) begin : PullBeginsOnLowScl_A
+      assert (scl_low);
+    end
     if (sda_low_d) begin : PullOnlyForOwnAddress_A
       assert (address_q[7:1] == address_i && !address_q[0]);
     end

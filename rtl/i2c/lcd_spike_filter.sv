@@ -9,7 +9,8 @@ module lcd_spike_filter #(
     input  logic rst_ni,
     input  logic line_i,
     output logic level_o,
-    output logic last_o,   // level_o one cycle ago
+    output logic last_o,     // level_o one cycle ago
+    output logic all_low_o,  // every sample in the window is low
     output logic idle_o
 );
 
@@ -37,9 +38,10 @@ module lcd_spike_filter #(
     end
   end
 
-  assign level_o = level_q;
-  assign last_o  = last_q;
-  assign idle_o  = {last_q, level_q, samples_q} == '0 || {last_q, level_q, samples_q} == '1;
+  assign level_o   = level_q;
+  assign last_o    = last_q;
+  assign all_low_o = window == '0;
+  assign idle_o    = {last_q, level_q, samples_q} == '0 || {last_q, level_q, samples_q} == '1;
 
 `ifndef __ICARUS__
   if (SpikeSamples < 1) begin : gen_check_spike_samples

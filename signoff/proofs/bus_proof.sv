@@ -50,11 +50,9 @@ module bus_proof (
 
   logic was_known_q = 1'b0;
   logic was_slot_q, was_pulled_q;
-  logic [1:0] fell_q;
 
   always_ff @(posedge clk_i) begin
     {was_known_q, was_slot_q, was_pulled_q} <= {known_q, slot_q, sda_low_o};
-    fell_q <= {fell_q[0], scl_fall};
   end
 
   // At the pins, from power-on.
@@ -62,10 +60,12 @@ module bus_proof (
   localparam int ReleaseCycles = 6;
 
   logic [ReleaseCycles-1:0] scl_q = {ReleaseCycles / 2{2'b01}};
+  logic [2:0] age_q = '0;
   logic owed_q = 1'b0;  // SDA has been pulled ever since SCL was last high
 
   always_ff @(posedge clk_i) begin
     scl_q <= {scl_q[ReleaseCycles-2:0], scl_i};
+    if (age_q != '1) age_q <= age_q + 3'd1;
     owed_q <= sda_low_o && (owed_q || scl_q == '1);
   end
 
@@ -74,8 +74,8 @@ module bus_proof (
 
   always_comb begin
     if (was_known_q && sda_low_o) pulled_only_in_a_slot : assert (was_slot_q);
-    if (was_known_q && sda_low_o && !was_pulled_q)
-      pull_begins_when_scl_has_fallen : assert (fell_q[1]);
+    if (age_q == '1 && sda_low_o && !was_pulled_q)
+      pulled_only_while_scl_is_low : assert (!scl_q[2]);
     if (long_low_q[0] && owed_q) released_when_scl_falls : assert (!sda_low_o);
 
     if (known_q && rst_ni) begin
