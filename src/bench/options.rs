@@ -4,6 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
+use serde::{Deserialize, Serialize};
+
 use crate::check::waiver::{self, Waived};
 use crate::model::Level;
 use crate::sim::dut::Dut;
@@ -25,10 +27,18 @@ pub struct Options {
     pub(crate) full_rate: bool,
     pub(crate) dut: Option<Dut>,
     pub(crate) deny_warnings: bool,
-    /// Pulse a mapped reset, whatever the DUT file says.
-    pub(crate) pulse_reset: bool,
+    pub(crate) trial: Trial,
     /// The test whose waivers hold, in place of the one named after the script's file.
     pub(crate) test: Option<String>,
+}
+
+/// How a run that looks into another run differs from it.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct Trial {
+    /// Pulse a mapped reset, whatever the DUT file says.
+    pub pulse_reset: bool,
+    /// End with the last statement, and not some frames after it.
+    pub cut_short: bool,
 }
 
 impl Options {

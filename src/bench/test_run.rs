@@ -53,6 +53,7 @@ pub(super) struct TestRun<'a> {
     trace: Option<PathBuf>,
     design_signals: Vec<DesignSignals>,
     deny_warnings: bool,
+    closing_frames: u64,
 }
 
 impl<'a> TestRun<'a> {
@@ -128,6 +129,10 @@ impl<'a> TestRun<'a> {
             trace,
             design_signals,
             deny_warnings: options.deny_warnings,
+            closing_frames: match options.trial.cut_short {
+                true => 0,
+                false => CLOSING_FRAMES,
+            },
         };
         test_run.complete_power_on(None, true)?;
         test_run.execute(&script.steps)?;
@@ -140,7 +145,7 @@ impl<'a> TestRun<'a> {
     }
 
     pub fn finish(self) -> Result<Outcome> {
-        let closing = self.env.simulation.now() + self.nominal(Span::Frames(CLOSING_FRAMES));
+        let closing = self.env.simulation.now() + self.nominal(Span::Frames(self.closing_frames));
         let Environment {
             mut simulation,
             mut subscribers,
@@ -248,7 +253,7 @@ fn populate(board: &Board, options: &Options) -> Result<(Board, Vec<Design>)> {
             true if design.rest == Rest::Never || options.full_rate => Dumping::NearEdges,
             true => Dumping::EveryCycle,
         };
-        design.power_on_reset |= options.pulse_reset && design.has_unpulsed_reset();
+        design.power_on_reset |= options.trial.pulse_reset && design.has_unpulsed_reset();
         if options.full_rate {
             design.rest = Rest::Never;
         }

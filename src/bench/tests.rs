@@ -11,9 +11,9 @@ use crate::error::Result;
 use crate::stimulus::statement::Script;
 
 #[derive(Debug, Default, PartialEq)]
-struct Recording(Vec<(Nanos, Lines, Vec<Drive>)>);
+struct PinRecording(Vec<(Nanos, Lines, Vec<Drive>)>);
 
-impl Subscriber for Recording {
+impl Subscriber for PinRecording {
     fn sample(&mut self, time: Nanos, pins: &Pins) -> Result<()> {
         self.0.push((time, pins.lines, pins.drives.clone()));
         Ok(())
@@ -24,7 +24,7 @@ impl Subscriber for Recording {
     }
 }
 
-impl Recording {
+impl PinRecording {
     fn of(script: &str, options: &Options) -> Self {
         let mut recording = Self::default();
         let outcome = run_into(&Script::parse(script).unwrap(), options, &mut recording).unwrap();
@@ -57,7 +57,7 @@ const BUSY: &str = "init\nspikes sda 50 ns every 1237 ns\nmode 1:3 on\ndata D2 7
 #[case::external_cascade("chips 0x38:0 0x39:0=pcf85162\nclock external 2500 Hz")]
 fn skipping_changes_no_pin(#[case] board: &str) {
     let script = format!("{board}\n{BUSY}");
-    let skipped = Recording::of(&script, &Options::new());
+    let skipped = PinRecording::of(&script, &Options::new());
     assert!(skipped.0.len() > 500);
     // With a trace, the chips run one cycle to a call.
     let folder = tempfile::tempdir().unwrap();
@@ -65,7 +65,7 @@ fn skipping_changes_no_pin(#[case] board: &str) {
         Options::new().full_rate(true),
         Options::new().out(folder.path()),
     ] {
-        let other = Recording::of(&script, &options);
+        let other = PinRecording::of(&script, &options);
         assert_eq!(skipped.0.iter().zip(&other.0).find(|(a, b)| a != b), None);
         assert_eq!(skipped.0.len(), other.0.len());
     }
@@ -114,7 +114,7 @@ fn the_ram_powers_on_as_the_script_says(
     #[values("zeros", "ones", "random")] state: &str,
 ) {
     let script = format!("part {part}\npower-on {state}\ninit\nmode 1:4 on");
-    let recording = Recording::of(&script, &Options::new());
+    let recording = PinRecording::of(&script, &Options::new());
     let drive = recording.0.last().unwrap().2[0];
     // At 1/3 bias, only a segment that is on goes to an end of the ladder.
     let on = (0..32).filter(|&column| matches!(drive.seg_tap(column), 0 | 3));
@@ -128,8 +128,8 @@ fn the_ram_powers_on_as_the_script_says(
 
 #[test]
 fn a_seed_gives_the_same_pins_on_every_thread() {
-    let pins = |seed| Recording::of("init\nmode 1:4 on", &Options::new().seed(seed));
-    let alone: Vec<Recording> = (0..200).map(pins).collect();
+    let pins = |seed| PinRecording::of("init\nmode 1:4 on", &Options::new().seed(seed));
+    let alone: Vec<PinRecording> = (0..200).map(pins).collect();
     assert!(alone[0] != alone[1]);
     thread::scope(|scope| {
         for _ in 0..4 {
@@ -137,7 +137,7 @@ fn a_seed_gives_the_same_pins_on_every_thread() {
                 assert!(
                     (0..200)
                         .map(pins)
-                        .eq(alone.iter().map(|pins| Recording(pins.0.clone())))
+                        .eq(alone.iter().map(|pins| PinRecording(pins.0.clone())))
                 )
             });
         }
@@ -152,7 +152,7 @@ fn a_race_lands_where_it_says(
     let script = format!(
         "part {part}\ninit\nmode 1:4 on\nwait 2 clocks\nrace {offset} ns\npointer 0\ndata A5"
     );
-    let recording = Recording::of(&script, &Options::new());
+    let recording = PinRecording::of(&script, &Options::new());
     // The last fall ends the acknowledge, and the one before it completes the byte.
     let effect = *recording
         .rises(|lines| !lines.scl)
@@ -170,7 +170,7 @@ fn a_race_lands_where_it_says(
 
 #[test]
 fn the_controller_keeps_the_times_of_table_20() {
-    let recording = Recording::of("part pcf85162\nwrite 0x38", &Options::new());
+    let recording = PinRecording::of("part pcf85162\nwrite 0x38", &Options::new());
     let start = recording.rises(|lines| !lines.sda)[0];
     let falls = recording.rises(|lines| !lines.scl);
     let rises = recording.rises(|lines| lines.scl);

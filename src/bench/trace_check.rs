@@ -15,7 +15,7 @@ use crate::model::Level;
 use crate::model::warning::{Warning, WarningCode};
 use crate::trace::foreign::{Foreign, Search, map};
 use crate::trace::reader::Logic;
-use crate::trace::{self, Ending, Trace};
+use crate::trace::{self, Trace, TraceEnd};
 
 /// Hears of every change of the pins.
 pub(crate) type Visitor<'a> = Option<&'a mut dyn FnMut(&PinLevels)>;
@@ -91,7 +91,7 @@ fn own(
     absent: AbsentPins,
     fixture: Fixture,
     visitor: Visitor,
-) -> Result<(Board, Checker, Ending)> {
+) -> Result<(Board, Checker, TraceEnd)> {
     if let Some(part) = options.part.filter(|&part| part != board.part()) {
         let cause = format!("is a trace of a {}, but --part says {part}", board.part());
         return Err(Error::new(cause).in_file(trace.path.display()));
@@ -121,7 +121,7 @@ fn foreign(
     part: Option<Part>,
     note: &mut dyn FnMut(&str),
     visitor: Visitor,
-) -> Result<(Board, Checker, Ending)> {
+) -> Result<(Board, Checker, TraceEnd)> {
     let (mut searches, waivers) = match &options.map {
         Some(path) => map::read(path)?,
         None => (vec![Search::default()], Vec::new()),
@@ -176,7 +176,7 @@ fn foreign(
     Ok((found.board().clone(), checker, ending))
 }
 
-fn outcome(checker: Checker, ending: Ending, path: &Path) -> Outcome {
+fn outcome(checker: Checker, ending: TraceEnd, path: &Path) -> Outcome {
     let mut outcome = checker.finish(ending.time);
     outcome.vcd = Some(path.to_owned());
     outcome.provenance.source = path.to_owned();

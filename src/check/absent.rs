@@ -6,7 +6,7 @@ use crate::chip::board::Board;
 use crate::chip::command::Bias;
 use crate::chip::features::Features;
 use crate::chip::pins::{AbsentPins, ChipSet};
-use crate::model::{Banks, Chip, DriveMode, ModeSet, Opcode, Picture, Registers};
+use crate::model::{Banks, DriveMode, GoldenChip, ModeSet, Opcode, Picture, Registers};
 
 impl AbsentPins {
     /// The checks that are left out on `board`, each with its cause.
@@ -50,7 +50,7 @@ impl AbsentPins {
     pub(super) fn showable<'a>(
         self,
         index: usize,
-        chip: &Chip,
+        chip: &GoldenChip,
         picture: &'a Picture,
     ) -> Cow<'a, Picture> {
         let mut picture = Cow::Borrowed(picture);
@@ -64,7 +64,7 @@ impl AbsentPins {
     }
 }
 
-fn keep_to_features(registers: &mut Registers, chip: &Chip) {
+fn keep_to_features(registers: &mut Registers, chip: &GoldenChip) {
     let features = chip.features;
     let has = |command: Opcode| command.lacking(features).is_none();
     registers.mode_set = registers.mode_set.and_then(|set| match set {

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use super::glass::Frame;
 use super::outcome::Shown;
 use crate::chip::part::{CLOCKS_PER_FRAME, ROWS};
-use crate::model::{Chip, Picture, Row};
+use crate::model::{GoldenChip, Picture, Row};
 
 /// The last whole frame began at most this many clocks ago.
 const REACH: u64 = 2 * CLOCKS_PER_FRAME + 1;
@@ -31,7 +31,7 @@ impl Certainty {
     }
 
     /// The glass of `chip` after `clock` rises of CLK, with `?` where it may show unknown cells.
-    pub fn shown(&self, clock: u64, chip: &Chip, frame: &Frame) -> Shown {
+    pub fn shown(&self, clock: u64, chip: &GoldenChip, frame: &Frame) -> Shown {
         let picture = chip.picture();
         let mut known = mask(picture);
         let blank = frame.backplanes.is_none() && picture.registers.enabled() == Some(false);

@@ -2,7 +2,7 @@
 //! That matters when the controller pauses in mid-byte.
 
 use super::bus::{Event, Kind};
-use crate::model::{ByteKind, Chip, Opcode, Picture};
+use crate::model::{ByteKind, GoldenChip, Opcode, Picture};
 
 /// What a rise of SCL may have done to a chip.
 #[derive(Debug)]
@@ -37,7 +37,7 @@ impl Foresight {
     }
 
     /// SCL has risen with SDA at this level.
-    pub fn early(&self, chip: &Chip, sda: bool) -> Option<Early> {
+    pub fn early(&self, chip: &GoldenChip, sda: bool) -> Option<Early> {
         match (chip.next_kind(), self.count) {
             (ByteKind::Data | ByteKind::Unknown, 0) => {
                 let mut chip = chip.clone();

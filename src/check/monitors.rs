@@ -11,7 +11,7 @@ use crate::chip::board::Board;
 use crate::chip::pins::{AbsentPins, Pins};
 use crate::chip::time::Nanos;
 use crate::model::Level;
-use crate::model::{Chip, Effect, Opcode};
+use crate::model::{Effect, GoldenChip, Opcode};
 
 #[derive(Debug)]
 pub(super) struct Monitors {
@@ -57,7 +57,13 @@ impl Monitors {
 
     /// Takes every bus event, before the models of `chips` do. `sda` is the filtered line.
     #[inline]
-    pub fn event(&mut self, event: &Event, chips: &[Chip], sda: bool, findings: &mut Findings) {
+    pub fn event(
+        &mut self,
+        event: &Event,
+        chips: &[GoldenChip],
+        sda: bool,
+        findings: &mut Findings,
+    ) {
         self.advance(event.time, findings);
         self.bus_timing.event(event, findings);
         if let Some(clock) = &mut self.clock {
@@ -92,7 +98,7 @@ impl Monitors {
     }
 
     /// The models may have changed.
-    pub fn update(&mut self, time: Nanos, chips: &[Chip]) {
+    pub fn update(&mut self, time: Nanos, chips: &[GoldenChip]) {
         for (index, chip) in chips.iter().enumerate() {
             let command = self.commands[index].take();
             if let Some(clock) = &mut self.clock {

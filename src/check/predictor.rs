@@ -5,7 +5,7 @@ use crate::chip::board::Board;
 use crate::chip::bus_limits::Parameter;
 use crate::chip::pins::{ChipSet, set_of};
 use crate::chip::time::{MICROSECOND, Nanos};
-use crate::model::{ByteKind, Chip, Effect, RESET_TIME, Strictness};
+use crate::model::{ByteKind, Effect, GoldenChip, RESET_TIME, Strictness};
 
 /// After power-on, pins may glitch and inputs be misread for this long.
 pub(super) const WAKING: Nanos = 2 * MICROSECOND;
@@ -29,7 +29,7 @@ pub(super) enum Change {
 
 #[derive(Debug)]
 pub(super) struct Predictor {
-    pub chips: Vec<Chip>,
+    pub chips: Vec<GoldenChip>,
     /// What the last byte did to each chip.
     pub effects: Vec<Effect>,
     strictness: Strictness,
@@ -49,7 +49,7 @@ pub(super) struct Predictor {
 impl Predictor {
     pub fn new(board: &Board, strictness: Strictness) -> Self {
         Self {
-            chips: Chip::all_on(board, strictness),
+            chips: GoldenChip::all_on(board, strictness),
             effects: Vec::new(),
             strictness,
             awake: 0,
@@ -147,7 +147,7 @@ impl Predictor {
         if self.grace.take_if(|falls| *falls == 0).is_none() {
             return Change::None;
         }
-        self.chips.iter_mut().for_each(Chip::forget);
+        self.chips.iter_mut().for_each(GoldenChip::forget);
         Change::Doubt
     }
 

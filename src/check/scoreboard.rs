@@ -13,7 +13,7 @@ use crate::chip::pins::{Lines, Pins};
 use crate::chip::time::{Nanos, Readable};
 use crate::model::Level;
 use crate::model::warning::WarningCode;
-use crate::model::{Advisor, Chip, Strictness};
+use crate::model::{Advisor, GoldenChip, Strictness};
 
 #[derive(Debug)]
 pub(super) struct Scoreboard {
@@ -60,7 +60,7 @@ impl Scoreboard {
         self.findings.waived = waived;
     }
 
-    pub fn chips(&self) -> &[Chip] {
+    pub fn chips(&self) -> &[GoldenChip] {
         &self.judged.chips
     }
 
@@ -177,7 +177,7 @@ impl Scoreboard {
         self.monitors.event(&event, chips, sda, &mut self.findings);
         let held = self.acks.held();
         if let Kind::Stop { .. } = event.kind
-            && !self.chips().iter().all(Chip::bus_initialised)
+            && !self.chips().iter().all(GoldenChip::bus_initialised)
             && self.traffic.ends_hidden_initialisation(event.time)
         {
             self.each_receiver(Predictor::initialise);

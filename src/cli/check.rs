@@ -13,7 +13,7 @@ use crate::report::{panel, terminal};
 
 /// Check a VCD or FST trace from any simulator against the golden model
 #[derive(clap::Args)]
-pub struct Args {
+pub struct CheckArgs {
     /// A trace that has the chip's ports in it
     trace: PathBuf,
     /// The part that was simulated; our own traces say it themselves
@@ -35,10 +35,10 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    panel: panel::Args,
+    panel: panel::PanelArgs,
 }
 
-pub fn execute(args: Args) -> Result<Status> {
+pub fn execute(args: CheckArgs) -> Result<Status> {
     let progress = TimeReached::show();
     let options = TraceOptions {
         progress: Some(progress.nanos.clone()),

@@ -12,7 +12,7 @@ use crate::stimulus::statement::Script;
 
 /// Print a capture as a script that you can edit and run
 #[derive(clap::Args)]
-pub struct Args {
+pub struct ImportArgs {
     /// A VCD or FST, a sigrok session or I2C decode, a CSV export of Saleae Logic, or i2c-tools lines
     #[arg(value_name = "CAPTURE")]
     path: PathBuf,
@@ -80,7 +80,7 @@ fn print_notes(path: &Path, notes: &[String]) {
     }
 }
 
-pub fn execute(args: Args) -> Result<Status> {
+pub fn execute(args: ImportArgs) -> Result<Status> {
     let overrides = Overrides {
         part: args.part,
         chips: args.chips,

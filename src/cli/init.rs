@@ -16,7 +16,7 @@ use crate::sim::dut::draft::Draft;
 Examples:
   lcd-cosim init demo
   lcd-cosim init --from rtl/*.v --top lcd_top")]
-pub struct Args {
+pub struct InitArgs {
     /// The folder; no file in it is overwritten [default with --from: .]
     #[arg(value_name = "DIR", required_unless_present = "from")]
     folder: Option<PathBuf>,
@@ -31,7 +31,7 @@ pub struct Args {
     part: Option<Part>,
 }
 
-pub fn execute(args: Args) -> Result<Status> {
+pub fn execute(args: InitArgs) -> Result<Status> {
     let folder = args.folder.unwrap_or_else(|| ".".into());
     let said = match &args.top {
         Some(top) => for_design(&folder, &args.from, top, args.part)?,

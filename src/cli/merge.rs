@@ -9,7 +9,7 @@ use crate::regress;
 
 /// Join the shards of a regression into the results of one run
 #[derive(clap::Args)]
-pub struct Args {
+pub struct MergeArgs {
     /// The --out folder of every shard
     #[arg(required = true, value_name = "DIR")]
     folders: Vec<PathBuf>,
@@ -24,7 +24,7 @@ pub struct Args {
     json: bool,
 }
 
-pub fn execute(args: Args) -> Result<Status> {
+pub fn execute(args: MergeArgs) -> Result<Status> {
     let results = regress::merge(&args.folders, &args.out, args.min_coverage)?;
     publish(&results, &args.out, args.json)
 }

@@ -41,18 +41,18 @@ Examples:
 Exit status: 0 for a pass, 1 for a failed check, 2 for unusable input or a tool error.")]
 struct Cli {
     #[command(subcommand)]
-    command: Command,
+    command: Action,
 }
 
 #[derive(Subcommand)]
-enum Command {
-    Run(run::Args),
-    Regress(regress::Args),
-    Merge(merge::Args),
-    Check(check::Args),
-    Import(import::Args),
-    View(view::Args),
-    Init(init::Args),
+enum Action {
+    Run(run::RunArgs),
+    Regress(regress::RegressArgs),
+    Merge(merge::MergeArgs),
+    Check(check::CheckArgs),
+    Import(import::ImportArgs),
+    View(view::ViewArgs),
+    Init(init::InitArgs),
     #[command(hide = true)]
     Parts,
     /// Print a completion script for a shell
@@ -83,17 +83,17 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn execute(command: Command) -> Result<Status> {
+fn execute(command: Action) -> Result<Status> {
     match command {
-        Command::Run(args) => run::execute(args),
-        Command::Regress(args) => regress::execute(args),
-        Command::Merge(args) => merge::execute(args),
-        Command::Check(args) => check::execute(args),
-        Command::Import(args) => import::execute(args),
-        Command::View(args) => view::execute(args),
-        Command::Init(args) => init::execute(args),
-        Command::Parts => parts::execute(),
-        Command::Completions { shell } => {
+        Action::Run(args) => run::execute(args),
+        Action::Regress(args) => regress::execute(args),
+        Action::Merge(args) => merge::execute(args),
+        Action::Check(args) => check::execute(args),
+        Action::Import(args) => import::execute(args),
+        Action::View(args) => view::execute(args),
+        Action::Init(args) => init::execute(args),
+        Action::Parts => parts::execute(),
+        Action::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), NAME, &mut script);
             print(&String::from_utf8_lossy(&script)).map(|()| Status::Pass)

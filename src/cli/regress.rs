@@ -38,7 +38,7 @@ static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// Run the directed scenarios and random tests, with coverage, and shrink what fails
 #[derive(clap::Args)]
-pub struct Args {
+pub struct RegressArgs {
     /// Run only tests whose name holds a FILTER, as in `cascade` or `pca85262/random-000017`. A PATH
     /// adds a script of your own, or a folder of them
     #[arg(value_name = "FILTER|PATH")]
@@ -109,7 +109,7 @@ pub struct Args {
     worker: bool,
 }
 
-pub fn execute(args: Args) -> Result<Status> {
+pub fn execute(args: RegressArgs) -> Result<Status> {
     if args.worker {
         return regress::serve().map(|()| Status::Pass);
     }
@@ -169,7 +169,7 @@ pub fn execute(args: Args) -> Result<Status> {
     Ok(status)
 }
 
-impl Args {
+impl RegressArgs {
     fn plan(&self, dut: Option<&Dut>) -> Result<Plan> {
         if let Some(dut) = dut
             && let Some(other) = self.parts.iter().find(|&&part| part != dut.part())

@@ -6,7 +6,8 @@ use std::time::Instant;
 use super::import::CaptureArgs;
 use super::progress::{TimeReached, tell_of_full_rate};
 use super::shared::{OUT, Status, print, print_json};
-use crate::bench::{self, Options, spot_check};
+use crate::bench::{self, DEFAULT_SEED, Options, Trial, spot_check};
+use crate::check::outcome::Outcome;
 use crate::chip::part::Part;
 use crate::error::{Error, Result};
 use crate::model::Level;
@@ -27,7 +28,7 @@ Examples:
   lcd-cosim run hello.lcd --part pcf85132 --json --no-wave
   lcd-cosim run hello.lcd --dut dut.toml
   lcd-cosim run capture.vcd --part pcf8576d --chips 0x38:0,0x38:1")]
-pub struct Args {
+pub struct RunArgs {
     /// A .lcd script, or captured I2C traffic
     #[arg(value_name = "SCRIPT|CAPTURE")]
     input: PathBuf,
@@ -73,19 +74,19 @@ pub struct Args {
     /// Apply the waivers that the DUT file has for this test [default: PART/SCRIPT]
     #[arg(long, value_name = "NAME", requires = "dut")]
     as_test: Option<String>,
-    /// After a failure, do not run the script again to find the conditions that it needs
+    /// Run the script once: try no other conditions after a failure, nor power-on states after a pass
     #[arg(long)]
     no_trials: bool,
     /// Fail if there is a warning
     #[arg(long)]
     deny_warnings: bool,
     #[command(flatten)]
-    panel: panel::Args,
+    panel: panel::PanelArgs,
     #[command(flatten)]
     capture: CaptureArgs,
 }
 
-pub fn execute(args: Args) -> Result<Status> {
+pub fn execute(args: RunArgs) -> Result<Status> {
     let open = |path: &PathBuf| Dut::open(path, args.simulator, args.code_coverage.as_deref());
     let dut = args.dut.as_ref().map(open).transpose()?;
     let designed_as = dut.as_ref().map(Dut::part);
@@ -113,7 +114,7 @@ pub fn execute(args: Args) -> Result<Status> {
         full_rate: args.full_rate,
         dut,
         deny_warnings: args.deny_warnings,
-        pulse_reset: false,
+        trial: Trial::default(),
         test: args.as_test,
     };
 
@@ -123,13 +124,8 @@ pub fn execute(args: Args) -> Result<Status> {
     drop(progress);
     tell_of_full_rate(options.dut.as_ref(), options.full_rate, started.elapsed());
     options.dut.iter().try_for_each(Dut::report_coverage)?;
-    if let Some(first) = outcome.mismatches.first_mut().filter(|_| !args.no_trials) {
-        let script = Script {
-            seed: outcome.seed,
-            ..script
-        };
-        let (plan, test) = (Plan::new(&options, Some(0)), options.test_name(&script));
-        regress::find_needs(first, &script, (&plan, &test), &|| false);
+    if !args.no_trials {
+        outcome = after_trials(outcome, script, options)?;
     }
     view.write_svg(&outcome, outcome.vcd.as_deref())?;
     if args.json {
@@ -138,4 +134,23 @@ pub fn execute(args: Args) -> Result<Status> {
         print(&terminal::outcome(&outcome, &args.input, &view))?;
     }
     Ok(Status::of(outcome.passed()))
+}
+
+/// A failure with the conditions that it needs, or in place of a pass by luck, a run that fails.
+fn after_trials(mut outcome: Outcome, script: Script, options: Options) -> Result<Outcome> {
+    let seed = outcome.seed.unwrap_or(DEFAULT_SEED);
+    if let Some(first) = outcome.mismatches.first_mut() {
+        let script = Script {
+            seed: Some(seed),
+            ..script
+        };
+        let (plan, test) = (Plan::new(&options, Some(0)), options.test_name(&script));
+        regress::find_needs(first, &script, (&plan, &test), &|| false);
+    } else if let Some(unlucky) = regress::unlucky_seed(&script, &options)? {
+        outcome = bench::run(&script, &options.seed(unlucky))?;
+        if let Some(first) = outcome.mismatches.first_mut() {
+            regress::name_the_luck(first, seed, unlucky);
+        }
+    }
+    Ok(outcome)
 }

@@ -9,7 +9,7 @@ use crate::trace::{Opened, RunFiles};
 
 /// Open the trace of a run in GTKWave, with its layout
 #[derive(clap::Args)]
-pub struct Args {
+pub struct ViewArgs {
     /// A trace, its layout, the script or name of a run, or a folder for its newest trace
     /// [default: the newest trace in --out]
     run: Option<PathBuf>,
@@ -18,7 +18,7 @@ pub struct Args {
     out: PathBuf,
 }
 
-pub fn execute(args: Args) -> Result<Status> {
+pub fn execute(args: ViewArgs) -> Result<Status> {
     let run = RunFiles::find(args.run.as_ref().unwrap_or(&args.out), &args.out)?;
     print(&format!("trace   {}\n", Harmless(run.trace.display())))?;
     if let Some(layout) = &run.layout {

@@ -2,7 +2,7 @@
 
 use super::settings::ImportOptions;
 use crate::error::{Error, Result};
-use crate::trace::portmap::{Catalog, Signal, plain_name, selection};
+use crate::trace::portmap::{Catalog, NamedSignal, plain_name, selection};
 
 const MOST_LISTED: usize = 12;
 
@@ -43,7 +43,11 @@ impl Channels {
         settings: &ImportOptions,
         notes: &mut Vec<String>,
     ) -> Result<Self> {
-        let catalog = Catalog::new(names.map(|name| Signal::new(plain_name(name), 1)).collect());
+        let catalog = Catalog::new(
+            names
+                .map(|name| NamedSignal::new(plain_name(name), 1))
+                .collect(),
+        );
         Self::among(&catalog, |one, other| one == other, settings, notes)
     }
 }

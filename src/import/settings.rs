@@ -20,8 +20,7 @@ impl ImportOptions {
     /// Puts the initialisation ahead of the script, if it was asked for.
     pub fn initialise(&self, script: &mut Script) {
         if self.init {
-            let statement = Statement::Init;
-            script.steps.insert(0, Step { line: 0, statement });
+            script.steps.insert(0, Step::added(Statement::Init));
         }
     }
 }

@@ -15,7 +15,7 @@ use super::{ImportOptions, Loaded, load};
 use crate::chip::part::Part;
 use crate::stimulus::parse::{Overrides, parse};
 use crate::trace::foreign::map;
-use crate::trace::portmap::{Catalog, Port, Signal};
+use crate::trace::portmap::{Catalog, NamedSignal, Port};
 
 const VCD: &str = "$timescale 1 us $end $scope module tb $end $var wire 1 ! scl $end
 $var wire 1 \" sda $end $var reg 2 # d [1:0] $end
@@ -130,7 +130,10 @@ fn as_session(path: &Path) -> bool {
 }
 
 fn as_map(path: &Path) -> bool {
-    let catalog = Catalog::new(vec![Signal::new("tb.bus", 4), Signal::new("tb.S0", 2)]);
+    let catalog = Catalog::new(vec![
+        NamedSignal::new("tb.bus", 4),
+        NamedSignal::new("tb.S0", 2),
+    ]);
     let bind_all = |(searches, _): &(Vec<map::Search>, _)| {
         for (search, port) in searches
             .iter()

@@ -16,7 +16,7 @@ enum Initialisation {
 
 /// The model of one chip, from byte to byte.
 #[derive(Debug, Clone)]
-pub(crate) struct Chip {
+pub(crate) struct GoldenChip {
     pub part: Part,
     pub id: ChipId,
     pub features: Features,
@@ -42,7 +42,7 @@ pub(crate) struct Chip {
     last: Option<ByteKind>,
 }
 
-impl Chip {
+impl GoldenChip {
     /// The chip just after power-on.
     pub fn new(chip: board::Chip, strictness: Strictness) -> Self {
         let mut new = Self {

@@ -1,6 +1,6 @@
 //! The golden model: what the datasheets say a chip does, with unknown values as `None`.
 //!
-//! [`Chip`] is the bus side. It takes whole bytes and holds the [`Picture`] to be shown. [`Timing`]
+//! [`GoldenChip`] is the bus side. It takes whole bytes and holds the [`Picture`] to be shown. [`Timing`]
 //! is the other side: it takes CLK and SYNC edges and turns a picture into output [`Levels`].
 
 mod advice;
@@ -25,7 +25,7 @@ pub(crate) mod warning;
 pub(crate) use advice::{Advisor, Place, Warnings};
 #[cfg(feature = "sim")]
 pub use check_level::Level;
-pub(crate) use chip::Chip;
+pub(crate) use chip::GoldenChip;
 pub(crate) use command::{Banks, Blink, ModeSet, Opcode};
 pub(crate) use effect::{ByteKind, Effect, Store};
 #[cfg(feature = "sim")]

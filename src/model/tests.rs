@@ -9,7 +9,7 @@ use crate::chip::part::Part::{self, Pca85233, Pca85262, Pcf8576d, Pcf85132, Pcf8
 
 /// A chip at 0x38 with this subaddress, initialised by PCA85262 section 7.4 if it has no reset.
 /// It gets its bank-select in static drive.
-fn chip(part: Part, subaddress: u8, strictness: Strictness) -> Chip {
+fn chip(part: Part, subaddress: u8, strictness: Strictness) -> GoldenChip {
     let mut chip = powered(part, subaddress, strictness);
     match part {
         Pca85262 => send(&mut chip, "00 / 70 C1 F8 C0 80 E0 70"),
@@ -19,14 +19,14 @@ fn chip(part: Part, subaddress: u8, strictness: Strictness) -> Chip {
     chip
 }
 
-fn powered(part: Part, subaddress: u8, strictness: Strictness) -> Chip {
+fn powered(part: Part, subaddress: u8, strictness: Strictness) -> GoldenChip {
     let strapped = board::Chip::parse(&format!("0x38:{subaddress}"), part).unwrap();
-    Chip::new(strapped, strictness)
+    GoldenChip::new(strapped, strictness)
 }
 
 /// Sends transfers, separated by `/`, and returns the acknowledges of the last. `+3` cuts a
 /// transfer after three more bits.
-fn send(chip: &mut Chip, transfers: &str) -> String {
+fn send(chip: &mut GoldenChip, transfers: &str) -> String {
     let mut acks = String::new();
     for transfer in transfers.split('/') {
         acks.clear();
@@ -44,7 +44,7 @@ fn send(chip: &mut Chip, transfers: &str) -> String {
     acks
 }
 
-fn ram(chip: &Chip, columns: std::ops::Range<usize>) -> [String; 4] {
+fn ram(chip: &GoldenChip, columns: std::ops::Range<usize>) -> [String; 4] {
     (chip.picture().ram).map(|row| row.text(columns.end)[columns.clone()].to_owned())
 }
 
@@ -187,7 +187,7 @@ fn a_pointer_that_overflows_at_40(
 ) {
     let mut board = board::Board::single(Pcf85162);
     (board.chips[0].id.subaddress, board.overflow_at_40) = (subaddress, true);
-    let mut chip = Chip::all_on(&board, Choices).remove(0);
+    let mut chip = GoldenChip::all_on(&board, Choices).remove(0);
     send(&mut chip, &format!("70 E{subaddress} 00 00 00"));
     assert_eq!(send(&mut chip, &format!("70 {bytes}")), acks);
     assert_eq!(ram(&chip, 0..4)[0], row);

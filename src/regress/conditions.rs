@@ -12,6 +12,8 @@ use crate::stimulus::statement::{BusLine, BusTime, Script, Span, Statement, Step
 
 /// Longer than any limit of Standard-mode.
 const AMPLE: Nanos = 5 * MICROSECOND;
+const INPUT_BANK: &str = "with input bank 1";
+const OUTPUT_BANK: &str = "with output bank 1";
 
 pub(super) struct Condition {
     /// Follows "only", if the eased script passes.
@@ -19,6 +21,8 @@ pub(super) struct Condition {
     /// Follows "also fails", if it does not.
     pub without: Option<&'static str>,
     pub eased: Script,
+    /// It is not tried once one of these is known to be needed, as it would only repeat that.
+    pub unless: &'static [&'static str],
 }
 
 /// Gathers conditions, and leaves out those that the script does not set.
@@ -34,6 +38,7 @@ impl ConditionList<'_> {
                 needed,
                 without,
                 eased,
+                unless: &[],
             });
         }
     }
@@ -74,12 +79,12 @@ pub(super) fn of_commands(script: &Script) -> Vec<Condition> {
             }
         },
     );
-    list.with_commands("with input bank 1", "with input bank 0", |it| {
+    list.with_commands(INPUT_BANK, "with input bank 0", |it| {
         if let BankSelect { input, .. } = it {
             *input = Bank::Zero;
         }
     });
-    list.with_commands("with output bank 1", "with output bank 0", |it| {
+    list.with_commands(OUTPUT_BANK, "with output bank 0", |it| {
         if let BankSelect { output, .. } = it {
             *output = Bank::Zero;
         }
@@ -90,6 +95,9 @@ pub(super) fn of_commands(script: &Script) -> Vec<Condition> {
                 *it = Command::banks(false, false);
             }
         });
+        if let Some(both) = list.1.last_mut() {
+            both.unless = &[INPUT_BANK, OUTPUT_BANK];
+        }
     }
     list.with_commands("while blinking", "without blinking", |it| {
         if let BlinkSelect { mode, .. } = it {
@@ -169,7 +177,7 @@ pub(super) fn of_framing(script: &Script) -> Vec<Condition> {
                 (transfers.len() > 1).then_some(
                     transfers
                         .into_iter()
-                        .map(move |bytes| step(Statement::Write { address, bytes })),
+                        .map(move |bytes| Step::added(Statement::Write { address, bytes })),
                 )
             });
             match apart {
@@ -282,14 +290,17 @@ pub(super) fn on_a_slow_bus(script: &Script) -> Script {
     let mut slow = script.clone();
     (slow.steps)
         .retain(|it| !matches!(it.statement, Statement::Bus { .. } | Statement::Timing(..)));
-    slow.steps.insert(0, step(Statement::Bus { hz: 100_000 }));
+    slow.steps
+        .insert(0, Step::added(Statement::Bus { hz: 100_000 }));
     slow
 }
 
 /// The script, begun a little later against CLK.
 pub(super) fn delayed(script: &Script, by: Nanos) -> Script {
     let mut later = script.clone();
-    later.steps.insert(0, step(Statement::Wait(Span::Time(by))));
+    later
+        .steps
+        .insert(0, Step::added(Statement::Wait(Span::Time(by))));
     later
 }
 
@@ -338,7 +349,7 @@ pub(super) fn of_bus_times(script: &Script) -> Vec<Condition> {
             None => format!("at a short {symbol}"),
         };
         list.add(&needed, None, |script| {
-            let ample = || step(Statement::Timing(which, AMPLE));
+            let ample = || Step::added(Statement::Timing(which, AMPLE));
             for old in std::mem::replace(&mut script.steps, vec![ample()]) {
                 let sets = matches!(old.statement, Statement::Bus { .. } | Statement::Timing(..));
                 script.steps.push(old);
@@ -358,8 +369,4 @@ fn last_set(script: &Script, which: BusTime) -> Option<Nanos> {
             Statement::Timing(set, time) if set == which => Some(time),
             _ => None,
         })
-}
-
-fn step(statement: Statement) -> Step {
-    Step { line: 0, statement }
 }

@@ -10,6 +10,7 @@ use super::results::{Example, Failure, Plan, TestId};
 use super::rewrite::without_expectations;
 use super::shrink::shrink;
 use super::worker::{Reply, Request};
+use crate::bench::Trial;
 use crate::error::Result;
 use crate::model::warning::Warning;
 use crate::stimulus::listing::listing;
@@ -88,7 +89,13 @@ pub(super) fn make(
 
 fn shrunk(original: Script, failure: &Failure, plan: &Plan, runner: &mut Runner) -> Result<Script> {
     let cause = &*failure.cause;
-    let request = |script: &Script| Request::Script(failure.first.to_string(), script.to_string());
+    let request = |script: &Script| {
+        Request::Script(
+            failure.first.to_string(),
+            script.to_string(),
+            Trial::default(),
+        )
+    };
     let started = Instant::now();
     let script = without_expectations(&original);
     let fails_alike = |reply: &Reply| reply.fault.as_ref().is_some_and(|f| f.cause() == cause);

@@ -12,6 +12,7 @@ mod order;
 mod own_scripts;
 mod plan;
 mod pool;
+mod power_on;
 pub(crate) mod results;
 mod rewrite;
 mod run;
@@ -27,6 +28,7 @@ pub(crate) use self::folder::{RESULTS_FILE, write_atomically};
 pub(crate) use self::merge::merge;
 pub(crate) use self::needs::find_needs;
 pub(crate) use self::plan::{MOST_SEEDS, fingerprint};
+pub(crate) use self::power_on::{name_the_luck, unlucky_seed};
 pub(crate) use self::results::Results;
 pub(crate) use self::run::{Progress, Regression};
 

@@ -8,7 +8,7 @@ use super::pool::Runner;
 use super::results::Plan;
 use super::rewrite;
 use super::worker::{Reply, Request, WorkerSetup};
-use crate::bench::UNPULSED_RESET;
+use crate::bench::{Trial, UNPULSED_RESET};
 use crate::check::outcome::Mismatch;
 use crate::chip::time::MICROSECOND;
 use crate::stimulus::command::{Command, DriveMode};
@@ -118,11 +118,12 @@ impl Trials<'_> {
         let mut within_features = script.clone();
         within_features.keep_to(self.plan.pins.usable_features());
         (self.plan.pins.can_run(script) && within_features == *script).then_some(())?;
-        self.judge(Request::Script(self.test.to_owned(), script.to_string()))
+        self.judge(script, Trial::default())
     }
 
-    fn judge(&mut self, request: Request) -> Option<bool> {
+    fn judge(&mut self, script: &Script, trial: Trial) -> Option<bool> {
         (!(self.stopped)()).then_some(())?;
+        let request = Request::Script(self.test.to_owned(), script.to_string(), trial);
         let (reply, _): (Reply, _) = self.runner.run(&request).ok()??;
         // A pass in which the model did not know what had been wrong is no evidence.
         let compared =
@@ -135,8 +136,11 @@ impl Trials<'_> {
     }
 
     fn passes_after_a_reset(&mut self, script: &Script) -> bool {
-        let request = Request::WithReset(self.test.to_owned(), script.to_string());
-        self.plan.dut.is_some() && self.judge(request) == Some(false)
+        let trial = Trial {
+            pulse_reset: true,
+            ..Trial::default()
+        };
+        self.plan.dut.is_some() && self.judge(script, trial) == Some(false)
     }
 
     fn each(&mut self, conditions: Vec<Condition>) {
@@ -144,8 +148,16 @@ impl Trials<'_> {
             needed,
             without,
             eased,
+            unless,
         } in conditions
         {
+            let says = |need: &String| {
+                need.strip_prefix("only ")
+                    .is_some_and(|it| unless.contains(&it))
+            };
+            if self.needs.iter().any(says) {
+                continue;
+            }
             match self.fails(&eased) {
                 Some(true) => self.also_fails.extend(without.map(str::to_owned)),
                 Some(false) => self.needs.push(format!("only {needed}")),

@@ -149,7 +149,7 @@ pub(super) fn run_on(script: &mut Script) {
         .max()
         .unwrap_or(0);
     let statement = Statement::Wait(Span::Frames(frames));
-    script.steps.push(Step { line: 0, statement });
+    script.steps.push(Step::added(statement));
 }
 
 /// The script with a mode-set ahead of data that it writes in the 1:4 of `init` or a reset.
@@ -166,13 +166,9 @@ pub(super) fn with_first_mode_named(script: &Script) -> Script {
             decode::write_to(&script.board, &step.statement),
         ) {
             let bytes = command::transfer(part, &[disabled_in(DriveMode::Mux4)], &[]);
-            named.steps.insert(
-                at,
-                Step {
-                    line: 0,
-                    statement: Statement::Write { address, bytes },
-                },
-            );
+            named
+                .steps
+                .insert(at, Step::added(Statement::Write { address, bytes }));
         }
         if sets_mode || data > 0 {
             break;

@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 use super::cause::TestFailure;
 use super::plan::fingerprint;
 use super::results::{Plan, TestId};
-use crate::bench::{self, spot_check};
+use crate::bench::{self, Trial, spot_check};
 use crate::check::coverage::{Collector, CoverModel, Hits};
 use crate::check::outcome::{Compared, Outcome};
 use crate::check::waiver::Waived;
@@ -43,11 +43,9 @@ pub(super) enum Request {
     /// Holds a DUT to its claim of rest over the start of a test. A false claim is an error.
     RestClaim(TestId),
     /// A script to try, and the name of the test whose waivers hold for it.
-    Script(String, String),
+    Script(String, String, Trial),
     /// A script to try on our own RTL, whatever the design under test.
     Reference(String),
-    /// As `Script`, with the design's reset pulsed if it has one that is not.
-    WithReset(String, String),
     /// Runs a script file, and leaves a trace and a layout beside it.
     Trace(TestId, PathBuf),
 }
@@ -168,14 +166,9 @@ impl Worker {
                 spot_check::rest_claim(&script, &self.options, spot_check::SPAN)?;
                 Ok(Reply::default())
             }
-            Request::Script(id, text) => Ok(bench::run(
-                &self.parse(&text, Path::new(UNNAMED))?,
-                &self.options_of(&id),
-            )?
-            .into()),
-            Request::WithReset(id, text) => {
+            Request::Script(id, text, trial) => {
                 let options = bench::Options {
-                    pulse_reset: true,
+                    trial,
                     ..self.options_of(&id)
                 };
                 Ok(bench::run(&self.parse(&text, Path::new(UNNAMED))?, &options)?.into())

@@ -83,8 +83,8 @@ impl Script {
     /// expects no longer holds and is dropped, which leaves the checker as the judge.
     pub(crate) fn keep_to(&mut self, features: Features) -> Adapted {
         let (mut adapted, mut changed) = (Adapted::default(), false);
-        let model = |&chip| model::Chip::new(chip, Strictness::Choices);
-        let mut chips: Vec<model::Chip> = self.board.chips.iter().map(model).collect();
+        let model = |&chip| model::GoldenChip::new(chip, Strictness::Choices);
+        let mut chips: Vec<model::GoldenChip> = self.board.chips.iter().map(model).collect();
         for chip in &mut chips {
             chip.start();
             chip.byte(0);

@@ -1,7 +1,7 @@
 //! Adds up how long a script will run, so that one beyond the limit is refused before it starts.
 
 use super::statement::{Script, Span, Statement};
-use super::timing::Timing;
+use super::timing::ControllerTiming;
 use crate::chip::board::Board;
 use crate::chip::time::{MILLISECOND, Nanos, SECOND};
 use crate::error::{Error, ErrorKind, Result};
@@ -32,7 +32,7 @@ pub(crate) fn chip_time(script: &Script) -> Nanos {
 #[derive(Debug, Clone)]
 pub(super) struct Budget {
     clock_hz: f64,
-    timing: Timing,
+    timing: ControllerTiming,
     spent: Nanos,
 }
 
@@ -40,7 +40,7 @@ impl Budget {
     pub fn new(board: &Board) -> Self {
         Self {
             clock_hz: board.clock_hz(None),
-            timing: Timing::default(),
+            timing: ControllerTiming::default(),
             spent: 0,
         }
     }

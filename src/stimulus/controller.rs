@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::statement::{Edge, Statement};
-use super::timing::Timing;
+use super::timing::ControllerTiming;
 use crate::chip::time::Nanos;
 use crate::error::Result;
 
@@ -38,7 +38,7 @@ impl Wire for Stopwatch {
 /// SCL fall, SDA moves there before SCL is seen low.
 #[derive(Debug, Clone)]
 pub(crate) struct Controller {
-    timing: Timing,
+    timing: ControllerTiming,
     scl: bool,
     sda: bool,
     /// What another device on the bus answers to the next bytes.
@@ -48,7 +48,7 @@ pub(crate) struct Controller {
 impl Controller {
     pub fn new() -> Self {
         Self {
-            timing: Timing::default(),
+            timing: ControllerTiming::default(),
             scl: true,
             sda: true,
             answers: VecDeque::new(),

@@ -49,6 +49,13 @@ pub(crate) struct Step {
     pub statement: Statement,
 }
 
+impl Step {
+    /// A step that stands on no line of the script.
+    pub fn added(statement: Statement) -> Self {
+        Self { line: 0, statement }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Statement {
     /// The sequence of PCA85262 section 7.4 for every address on the board. It leaves 1:4 and

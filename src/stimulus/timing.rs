@@ -15,7 +15,7 @@ enum DataPoint {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Timing {
+pub(super) struct ControllerTiming {
     low: Nanos,
     pub high: Nanos,
     data: DataPoint,
@@ -25,13 +25,13 @@ pub(super) struct Timing {
     pub free: Nanos,
 }
 
-impl Default for Timing {
+impl Default for ControllerTiming {
     fn default() -> Self {
         Self::at(FASTEST_SCL_HZ)
     }
 }
 
-impl Timing {
+impl ControllerTiming {
     /// At 400 kHz, t_LOW, t_BUF and the START and STOP times are the minima of PCA85262 table 20.
     /// At 100 kHz, all meet the standard mode of the I2C specification.
     fn at(hz: u32) -> Self {

@@ -11,7 +11,7 @@ pub(crate) use own::description::board_of;
 pub(crate) use own::design::DesignSignals;
 pub(crate) use own::format::{Format, LAYOUT_EXTENSION};
 pub(crate) use own::replay::{replay, replay_trace};
-pub(crate) use reader::{Ending, Probe, Signal, Step, Trace, TraceNets};
+pub(crate) use reader::{Probe, Signal, TimeStep, Trace, TraceEnd, TraceNets};
 pub(crate) use view::excerpt::{Excerpt, Form, Lane, Role, excerpt};
 pub(crate) use view::gtkwave::{Opened, RunFiles};
 pub(crate) use view::layout::write_layout;

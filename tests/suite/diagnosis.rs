@@ -48,13 +48,18 @@ const EDITS: [(&str, &[(&str, &str)]); 4] = [
             ),
             (
                 "if (start) begin",
-                "if (bug(11)) sda_oe <= #1 1; else if (start) begin",
+                "if (bug(11) || bug(20) && jam == 0) sda_oe <= #1 1; else if (start) begin",
+            ),
+            (
+                "input      [6:0] my_addr,",
+                "input [6:0] my_addr, input [2:0] jam,",
             ),
         ],
     ),
     (
         "lcd_timing.v",
         &[
+            ("(out_bank ^", "(out_bank & !bug(21) ^"),
             ("cnt >= 23", "cnt >= 23 + bug(15)"),
             (
                 "input      [127:0] ram,",
@@ -76,6 +81,10 @@ const EDITS: [(&str, &[(&str, &str)]); 4] = [
             (
                 "wire rst_n = sys_rst_n & por[2];",
                 "reg was_reset = 0;\n always @(posedge sys_clk) was_reset <= was_reset || !sys_rst_n;\n wire rst_n = sys_rst_n & por[2] & (was_reset || !bug(18));",
+            ),
+            (
+                "i2c_rx u_i2c (",
+                "reg [2:0] jam;\n always @(posedge sys_clk) jam <= sys_rst_n ? jam : 3'd1;\n i2c_rx u_i2c (.jam(jam),",
             ),
             ("cfg_osc ? 1'bz : osc", "cfg_osc ? 1'bz : osc && !bug(13)"),
         ],
@@ -103,6 +112,9 @@ const NIBBLES_SWAPPED_IN_MUX4: u8 = 16;
 const ENABLING_ENDS_THE_COMMANDS: u8 = 17;
 const WAITS_FOR_RESET: u8 = 18;
 const POINTER_OF_FOUR_BITS: u8 = 19;
+/// From one power-on state in eight.
+const HOLDS_SDA_UNTIL_RESET: u8 = 20;
+const NO_OUTPUT_BANK: u8 = 21;
 
 struct Buggy(TempDir);
 
@@ -272,6 +284,7 @@ fn a_blank_at_each_write_is_not_called_a_blink_period() {
 #[rstest]
 #[case::a_mode(MUX3_STEPS_BY_TWO, "fill 00; mode 1:3 on; pointer 0; data D2 D2", &["only in 1:3"])]
 #[case::a_bank(NO_INPUT_BANK, "fill 00; mode 1:2 on; bank in 1 out 0; pointer 0; data D2", &["only in static or 1:2", "only with input bank 1"])]
+#[case::one_bank_of_two(NO_OUTPUT_BANK, "fill 00; mode 1:2 on; bank in 1 out 1; pointer 0; data D2", &["only in static or 1:2", "only with output bank 1"])]
 #[case::the_mode_of_init(NIBBLES_SWAPPED_IN_MUX4, "pointer 0; data 0D; mode 1:4 on", &["only in 1:4"])]
 #[case::framing(ENABLING_ENDS_THE_COMMANDS, "fill 00; write 0x38 C8 70", &["only when commands share a transfer (C = 1)", "only at 1/3 bias"])]
 #[case::nothing(BAD_COLUMN, "fill 00; mode 1:4 on; pointer 0; data 11", &[])]
@@ -343,4 +356,42 @@ fn a_reset_is_named_if_pulsing_it_cures_the_failure_and_not_otherwise() {
     let causes = |bug| Buggy::with(bug).first_mismatch(script, "")["causes"].to_string();
     assert!(causes(WAITS_FOR_RESET).contains("power_on_reset = true"));
     assert_eq!(causes(INVERTS_DATA), "null");
+}
+
+#[test]
+fn a_pass_by_the_luck_of_the_seed_gives_way_to_a_run_that_needs_the_reset() {
+    let design = Buggy::with(HOLDS_SDA_UNTIL_RESET);
+    let once =
+        |seed: u64| design.command(&format!("run t.lcd --no-wave --no-trials --seed {seed}"));
+    fs::write(design.0.path().join("t.lcd"), "init\nfill 00\nmode 1:4 on").unwrap();
+    let lucky = (1..=8).find(|&seed| once(seed).status.success()).unwrap();
+
+    let outcome = json(&design.command(&format!("run t.lcd --json --seed {lucky}")));
+    assert_eq!(outcome["verdict"], "fail");
+    let causes = outcome["mismatches"][0]["causes"].to_string();
+    for cause in [
+        "SDA is stuck low",
+        "power_on_reset = true",
+        &format!("seed {lucky} happens to pass"),
+    ] {
+        assert!(causes.contains(cause), "{causes}");
+    }
+    let unlucky = outcome["seed"].as_u64().unwrap();
+    assert_exit(&once(unlucky), 1);
+    let mut check = with_cache();
+    assert_exit(
+        &check
+            .arg("check")
+            .arg(design.0.path().join("waves/t.vcd"))
+            .output()
+            .unwrap(),
+        1,
+    );
+
+    let with_reset = format!("power_on_reset = true\n{}", design.read("dut.toml"));
+    fs::write(design.0.path().join("dut.toml"), with_reset).unwrap();
+    assert_exit(
+        &design.command(&format!("run t.lcd --no-wave --seed {unlucky}")),
+        0,
+    );
 }

@@ -6,10 +6,10 @@ use crate::chip::board::{Chip, Fixture};
 use crate::model::Level::{self, Datasheet, Exact};
 use crate::model::{DriveMode, ModeSet, Registers};
 
-use Oscillator::{Bench, Own, Testbench};
+use OscillatorKind::{Bench, Own, Testbench};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-enum Oscillator {
+enum OscillatorKind {
     Bench,
     Own,
     Testbench,
@@ -18,15 +18,15 @@ enum Oscillator {
 /// One period of the PCF85132's oscillator on the bench, in nanoseconds.
 const TICK: f64 = 1e9 / 115_200.0;
 
-struct Harness {
+struct ClockHarness {
     clock: Clock,
     findings: Findings,
     pins: Pins,
     now: Nanos,
 }
 
-impl Harness {
-    fn on(board: &Board, level: Level, oscillator: Oscillator) -> Self {
+impl ClockHarness {
+    fn on(board: &Board, level: Level, oscillator: OscillatorKind) -> Self {
         let (notes, foreign) = (false, oscillator == Testbench);
         let fixture = Fixture {
             oscillator: oscillator == Bench,
@@ -64,7 +64,7 @@ impl Harness {
     }
 
     /// A PCF85132 at level `datasheet` that has run for a while with F = 3.
-    fn enabled(oscillator: Oscillator) -> Self {
+    fn enabled(oscillator: OscillatorKind) -> Self {
         let mut rig =
             Self::on(&Board::single(Part::Pcf85132), Datasheet, oscillator).set(0, false, 3);
         rig.clock.set_awake(0, true);
@@ -166,11 +166,11 @@ impl Harness {
 fn internal_rate(
     #[case] part: Part,
     #[case] level: Level,
-    #[case] oscillator: Oscillator,
+    #[case] oscillator: OscillatorKind,
     #[case] hz: u64,
     #[case] found: &str,
 ) {
-    let rig = Harness::on(&Board::single(part), level, oscillator).set(0, true, 3);
+    let rig = ClockHarness::on(&Board::single(part), level, oscillator).set(0, true, 3);
     assert_eq!(rig.run(hz, 100).found(), found);
 }
 
@@ -181,7 +181,7 @@ fn internal_rate(
 #[case::right_only_on_average(&[60, 68], 1, "clock-rate")]
 #[case::one_period_lost(&[128, 64], 1, "clock-rate")]
 fn the_divisor_is_exact(#[case] divisors: &[u32], #[case] times: usize, #[case] found: &str) {
-    let rig = Harness::enabled(Bench).divide(divisors, times);
+    let rig = ClockHarness::enabled(Bench).divide(divisors, times);
     assert_eq!(rig.divide(&[64], 1).found(), found);
 }
 
@@ -193,11 +193,11 @@ fn the_divisor_is_exact(#[case] divisors: &[u32], #[case] times: usize, #[case] 
 #[case::divider_restarts(&[90], "clock-rate")]
 #[case::runt(&[40], "clock-rate")]
 fn during_frequency_ctrl_a_period_lies_between(
-    #[values(Bench, Own)] oscillator: Oscillator,
+    #[values(Bench, Own)] oscillator: OscillatorKind,
     #[case] divisors: &[u32],
     #[case] found: &str,
 ) {
-    let rig = Harness::enabled(oscillator)
+    let rig = ClockHarness::enabled(oscillator)
         .set(0, true, 6)
         .divide(divisors, 1);
     assert_eq!(rig.divide(&[53], 100).found(), found);
@@ -209,29 +209,29 @@ fn during_frequency_ctrl_a_period_lies_between(
 #[case::fast_testbench(Testbench, 18_000, 21_736, "1x clock-out-of-range")]
 #[case::ignored(Testbench, 18_000, 18_000, "clock-rate, 1x clock-out-of-range")]
 fn any_oscillator_keeps_the_ratio_of_the_divisors(
-    #[case] oscillator: Oscillator,
+    #[case] oscillator: OscillatorKind,
     #[case] before: u64,
     #[case] after: u64,
     #[case] found: &str,
 ) {
-    let rig = Harness::on(&Board::single(Part::Pcf85132), Datasheet, oscillator);
+    let rig = ClockHarness::on(&Board::single(Part::Pcf85132), Datasheet, oscillator);
     let rig = rig.set(0, true, 3).run(before, 150).set(0, true, 6);
     assert_eq!(rig.run(after, 72).found(), found);
 }
 
 #[rstest]
-#[case::after_a_command(Harness::enabled(Bench).set(0, true, 3), "clock-rate")]
-#[case::during_a_byte(Harness::enabled(Bench).bus(Kind::Bit { index: 6, value: true }), "clock-rate")]
-#[case::while_disabled(Harness::enabled(Bench).set(0, false, 3).set(0, true, 3), "")]
-#[case::once_more(Harness::enabled(Bench).set(0, false, 3).wait(5).set(0, true, 3).divide(&[64], 3), "clock-rate")]
-fn only_disabling_pauses_the_clock(#[case] rig: Harness, #[case] found: &str) {
+#[case::after_a_command(ClockHarness::enabled(Bench).set(0, true, 3), "clock-rate")]
+#[case::during_a_byte(ClockHarness::enabled(Bench).bus(Kind::Bit { index: 6, value: true }), "clock-rate")]
+#[case::while_disabled(ClockHarness::enabled(Bench).set(0, false, 3).set(0, true, 3), "")]
+#[case::once_more(ClockHarness::enabled(Bench).set(0, false, 3).wait(5).set(0, true, 3).divide(&[64], 3), "clock-rate")]
+fn only_disabling_pauses_the_clock(#[case] rig: ClockHarness, #[case] found: &str) {
     let rig = rig.wait(2).divide(&[64], 3).bus(Kind::AckEnd);
     assert_eq!(rig.divide(&[64], 3).found(), found);
 }
 
 #[test]
 fn a_design_may_act_on_a_byte_before_the_model_does() {
-    let rig = Harness::enabled(Bench).bus(Kind::Bit {
+    let rig = ClockHarness::enabled(Bench).bus(Kind::Bit {
         index: 6,
         value: true,
     });
@@ -241,7 +241,7 @@ fn a_design_may_act_on_a_byte_before_the_model_does() {
 
 #[test]
 fn one_short_phase_fails() {
-    let rig = Harness::enabled(Bench)
+    let rig = ClockHarness::enabled(Bench)
         .pulse(230_000, 50_000, 1)
         .pulse(505_556, 325_556, 1);
     assert_eq!(rig.divide(&[64], 3).found(), "clock-duty");
@@ -249,14 +249,14 @@ fn one_short_phase_fails() {
 
 #[test]
 fn a_pcf85132_gives_no_clock_after_its_reset() {
-    let mut rig = Harness::enabled(Bench).set(0, false, 3);
+    let mut rig = ClockHarness::enabled(Bench).set(0, false, 3);
     rig.clock.set_awake(rig.now, true);
     assert_eq!(rig.divide(&[64], 4).found(), "clock-gating");
 }
 
 #[rstest]
 fn a_lopsided_clock_fails(#[values(Exact, Datasheet)] level: Level) {
-    let rig = Harness::new(Part::Pca85262, level).pulse(158_333, 50_000, 100);
+    let rig = ClockHarness::new(Part::Pca85262, level).pulse(158_333, 50_000, 100);
     assert_eq!(rig.found(), "clock-duty");
 }
 
@@ -265,7 +265,7 @@ fn a_lopsided_clock_fails(#[values(Exact, Datasheet)] level: Level) {
 #[case::one_step_off(2057, "clock-rate")]
 #[case::ignored(1800, "clock-rate")]
 fn frequency_ctrl(#[values(Exact, Datasheet)] level: Level, #[case] hz: u64, #[case] found: &str) {
-    let rig = Harness::new(Part::Pcf85132, level)
+    let rig = ClockHarness::new(Part::Pcf85132, level)
         .set(0, true, 3)
         .run(1800, 100);
     assert_eq!(rig.set(0, true, 6).run(hz, 100).found(), found);
@@ -277,7 +277,7 @@ fn frequency_ctrl(#[values(Exact, Datasheet)] level: Level, #[case] hz: u64, #[c
 #[case(Datasheet, 48, "")]
 #[case(Datasheet, 72, "clock-gating")]
 fn e_gates_the_pcf85132(#[case] level: Level, #[case] periods: u64, #[case] found: &str) {
-    let rig = Harness::new(Part::Pcf85132, level)
+    let rig = ClockHarness::new(Part::Pcf85132, level)
         .set(0, true, 3)
         .run(1800, 10);
     assert_eq!(
@@ -292,15 +292,18 @@ fn a_master_must_not_stand_still(
     #[values(Part::Pca85262, Part::Pcf85132)] part: Part,
 ) {
     assert_eq!(
-        Harness::new(part, level).set(0, true, 3).wait(40).found(),
+        ClockHarness::new(part, level)
+            .set(0, true, 3)
+            .wait(40)
+            .found(),
         "clock-still"
     );
 }
 
 #[rstest]
-#[case::master_lets_go(Harness::new(Part::Pca85262, Exact), 0)]
-#[case::slave_drives(Harness::external(4800), 1)]
-fn the_pad_follows_osc(#[case] mut rig: Harness, #[case] clk_oe: ChipSet) {
+#[case::master_lets_go(ClockHarness::new(Part::Pca85262, Exact), 0)]
+#[case::slave_drives(ClockHarness::external(4800), 1)]
+fn the_pad_follows_osc(#[case] mut rig: ClockHarness, #[case] clk_oe: ChipSet) {
     rig.pins.lines.clk_oe = clk_oe;
     assert_eq!(rig.run(4800, 5).found(), "clock-direction");
 }
@@ -311,14 +314,17 @@ fn the_pad_follows_osc(#[case] mut rig: Harness, #[case] clk_oe: ChipSet) {
 #[case(950, "1x clock-out-of-range")]
 #[case(6800, "1x clock-out-of-range")]
 fn external_range(#[case] hz: u32, #[case] found: &str) {
-    assert_eq!(Harness::external(hz).run(hz.into(), 100).found(), found);
+    assert_eq!(
+        ClockHarness::external(hz).run(hz.into(), 100).found(),
+        found
+    );
 }
 
 #[rstest]
 #[case(true, "2x clock-stopped")]
 #[case(false, "")]
 fn stopping_an_external_clock(#[case] enabled: bool, #[case] found: &str) {
-    let rig = Harness::external(1536)
+    let rig = ClockHarness::external(1536)
         .set(0, enabled, 3)
         .run(1536, 30)
         .wait(20)
@@ -332,7 +338,7 @@ fn a_disabled_pcf85132_leaves_its_cascade_without_a_clock() {
     board
         .chips
         .push(Chip::parse("0x39:0", Part::Pcf85132).unwrap());
-    let rig = Harness::on(&board, Exact, Bench)
+    let rig = ClockHarness::on(&board, Exact, Bench)
         .set(0, false, 3)
         .set(1, true, 3);
     assert_eq!(rig.wait(20).found(), "1x clock-stopped");

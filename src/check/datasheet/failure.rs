@@ -5,7 +5,7 @@ use super::allowed::{Allowed, AllowedSettings};
 use super::columns::{Columns, each_word};
 use super::fault::OutputFault;
 use super::scan::Scan;
-use super::settling::Levels;
+use super::settling::HeldLevels;
 use super::waveform::{Phase, closest};
 use super::{FRAME, Tick};
 use crate::check::outcome::Mismatch;
@@ -40,7 +40,7 @@ impl OutputFailure {
     }
 
     /// Takes the levels of a phase.
-    pub fn see(&mut self, levels: &Levels, phase: Phase, allowed: &Allowed, columns: &Columns) {
+    pub fn see(&mut self, levels: &HeldLevels, phase: Phase, allowed: &Allowed, columns: &Columns) {
         self.rows[phase.slot()].get_or_insert_with(|| {
             let (cells, wrong) = closest(levels, phase, allowed, columns);
             let (lit, _) = phase.elements(&levels.drive);

@@ -27,7 +27,7 @@ mod waveform;
 use cascade::{Exposure, SyncLine};
 use chip::ChipOutputs;
 use fault::OutputFault;
-use settling::Levels;
+use settling::HeldLevels;
 
 use super::bus::Event;
 use super::findings::Findings;
@@ -199,7 +199,7 @@ impl Outputs {
             }
         }
         for chip in members(pins.moved) {
-            let levels = Levels {
+            let levels = HeldLevels {
                 since: time,
                 drive: pins.drives[chip],
                 undefined: pins.undefined_drives[chip],

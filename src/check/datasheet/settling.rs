@@ -11,7 +11,7 @@ const PAD_DELAY: Nanos = MICROSECOND;
 
 /// The outputs, from a move or an edge of CLK to the next.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Levels {
+pub(super) struct HeldLevels {
     pub since: Nanos,
     pub drive: Drive,
     pub undefined: Drive,
@@ -36,7 +36,7 @@ fn note(moves: &mut Option<Moves>, time: Nanos, outputs: OutputSet) {
 pub(super) struct HalfClock {
     pub began: Nanos,
     /// If nothing settled, the levels that stood longest.
-    pub unsettled: Option<Levels>,
+    pub unsettled: Option<HeldLevels>,
     /// Moves that the edge of CLK at the start cannot account for.
     pub late: Option<Moves>,
     /// Outputs that moved more than once.
@@ -45,7 +45,7 @@ pub(super) struct HalfClock {
 
 #[derive(Debug, Default)]
 pub(super) struct Settling {
-    now: Levels,
+    now: HeldLevels,
     /// They have settled if they still stand after this time.
     settles: Nanos,
     /// They have been handed out as settled.
@@ -62,7 +62,7 @@ pub(super) struct Settling {
 impl Settling {
     /// The levels that stand at `time`, if they have settled and have not been taken before.
     #[inline]
-    pub fn take(&mut self, time: Nanos) -> Option<&Levels> {
+    pub fn take(&mut self, time: Nanos) -> Option<&HeldLevels> {
         if self.taken || time <= self.settles {
             return None;
         }
@@ -81,7 +81,7 @@ impl Settling {
 
     /// The outputs move to `levels`. `cause` is when an input other than CLK last moved.
     #[inline]
-    pub fn moved(&mut self, levels: Levels, cause: Nanos) {
+    pub fn moved(&mut self, levels: HeldLevels, cause: Nanos) {
         let (time, due) = (levels.since, cause.max(self.half_clock.began) + SETTLE);
         self.keep_longest(time);
         let moved = OutputSet::differing(&self.now.drive, &levels.drive);

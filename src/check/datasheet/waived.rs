@@ -6,7 +6,7 @@ use super::columns::{Columns, each_word};
 use super::failure::OutputFailure;
 use super::fault::OutputFault;
 use super::scan::Scan;
-use super::settling::Levels;
+use super::settling::HeldLevels;
 use super::waveform::{self, Misreading, Reading};
 use crate::check::findings::Findings;
 use crate::check::rule::Rule;
@@ -73,7 +73,7 @@ impl WaivedFaults {
         &mut self,
         mut wrong: Misreading,
         (tick, picture): (Tick, &Picture),
-        (mut levels, mut columns): (Levels, Columns),
+        (mut levels, mut columns): (HeldLevels, Columns),
         allowed: &Allowed,
     ) -> Result<Reading, Misreading> {
         // Spare backplanes, the bias, and segments of two kinds.
@@ -118,7 +118,7 @@ impl WaivedFaults {
 }
 
 /// The levels with each spare backplane at that of the one that it should repeat.
-fn paired(mut levels: Levels, mode: DriveMode) -> Levels {
+fn paired(mut levels: HeldLevels, mode: DriveMode) -> HeldLevels {
     let tap = |output| levels.drive.bp_tap(mode.source_of(output)) << (2 * output);
     levels.drive.bp = (0..ROWS).map(tap).sum();
     levels

@@ -7,7 +7,7 @@
 use super::allowed::{Allowed, AllowedSettings, Cells};
 use super::columns::{Columns, Output, OutputSet, each_word, first_column};
 use super::fault::{ElementPlace, OutputFault};
-use super::settling::Levels;
+use super::settling::HeldLevels;
 use crate::chip::part::ROWS;
 use crate::chip::pins::{Drive, EVERY_COLUMN, widen};
 use crate::model::DriveMode;
@@ -93,7 +93,7 @@ impl From<OutputFault> for Misreading {
 
 /// Holds levels to what is allowed. `columns` are those that the chip has.
 pub(super) fn read(
-    levels: &Levels,
+    levels: &HeldLevels,
     allowed: &Allowed,
     columns: &Columns,
 ) -> Result<Reading, Misreading> {
@@ -145,7 +145,7 @@ pub(super) fn read(
 }
 
 /// Holds levels to those of a disabled display.
-pub(super) fn disabled(levels: &Levels, columns: &Columns) -> Result<Reading, Misreading> {
+pub(super) fn disabled(levels: &HeldLevels, columns: &Columns) -> Result<Reading, Misreading> {
     let blank = Drive {
         bp: u8::MAX,
         seg: *columns,
@@ -170,7 +170,7 @@ pub(super) fn disabled(levels: &Levels, columns: &Columns) -> Result<Reading, Mi
 }
 
 #[inline]
-fn wrong_columns(levels: &Levels, phase: Phase, cells: &Cells, columns: &Columns) -> Columns {
+fn wrong_columns(levels: &HeldLevels, phase: Phase, cells: &Cells, columns: &Columns) -> Columns {
     let (on, off) = phase.elements(&levels.drive);
     each_word(|word| {
         let right = on[word] & cells.on[word] | off[word] & cells.off[word];
@@ -181,7 +181,7 @@ fn wrong_columns(levels: &Levels, phase: Phase, cells: &Cells, columns: &Columns
 /// The half of the blink period that the segments come closest to, and the columns that are wrong
 /// in it.
 pub(super) fn closest(
-    levels: &Levels,
+    levels: &HeldLevels,
     phase: Phase,
     allowed: &Allowed,
     columns: &Columns,
@@ -195,7 +195,7 @@ pub(super) fn closest(
 
 #[cold]
 fn wrong_segment(
-    levels: &Levels,
+    levels: &HeldLevels,
     phase: Phase,
     allowed: &Allowed,
     columns: &Columns,

@@ -10,7 +10,7 @@ use tracker::Tracker;
 use super::{Findings, RACE, SETTLE, SYNC_LOW_TIME, Topic};
 use crate::chip::pins::{AbsentPins, ChipSet, Drive, Lines, Pins, every_chip, members};
 use crate::chip::time::{NEVER, Nanos};
-use crate::model::{Chip, Levels};
+use crate::model::{GoldenChip, Levels};
 
 /// The outputs of one chip, from some time on.
 #[derive(Debug, Clone, Copy)]
@@ -102,12 +102,12 @@ impl Exact {
     pub fn wake(
         &mut self,
         time: Nanos,
-        chips: &[Chip],
+        chips: &[GoldenChip],
         fresh: bool,
         pins: &Pins,
         findings: &mut Findings,
     ) {
-        let track = |(index, chip): (usize, &Chip)| {
+        let track = |(index, chip): (usize, &GoldenChip)| {
             // CLK may have risen while the chip was waking.
             let reset =
                 fresh && chip.part.spec().power_on_reset && pins.lines.clk >> index & 1 == 0;
@@ -123,7 +123,7 @@ impl Exact {
     }
 
     /// The bus may have changed what the chips hold.
-    pub fn update(&mut self, time: Nanos, chips: &[Chip]) {
+    pub fn update(&mut self, time: Nanos, chips: &[GoldenChip]) {
         for (index, (tracker, chip)) in self.trackers.iter_mut().zip(chips).enumerate() {
             if tracker.write(time, &self.absent.showable(index, chip, chip.picture())) {
                 self.due = self.due.min(time);

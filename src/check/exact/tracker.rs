@@ -10,7 +10,7 @@ use crate::check::{Findings, RACE, Seen, Topic};
 use crate::chip::part::{CLOCKS_PER_FRAME, Part};
 use crate::chip::pins::{AbsentPins, Drive};
 use crate::chip::time::{NEVER, Nanos};
-use crate::model::{Chip, Levels, Picture, Timing};
+use crate::model::{GoldenChip, Levels, Picture, Timing};
 
 const LAST_CLOCK: u8 = CLOCKS_PER_FRAME as u8 - 1;
 
@@ -51,7 +51,7 @@ impl Tracker {
     /// A chip that is awake from this sample on, and has been through a reset if `reset`.
     pub fn new(
         index: usize,
-        chip: &Chip,
+        chip: &GoldenChip,
         absent: AbsentPins,
         reset: bool,
         sample: OutputSample,

@@ -1,10 +1,10 @@
 use super::History;
 use crate::chip::board::Board;
 use crate::chip::part::Part;
-use crate::model::{Chip, Place, Strictness};
+use crate::model::{GoldenChip, Place, Strictness};
 
 /// Sends one transfer, a byte each nanosecond from `time` on.
-fn write(history: &mut History, chip: &mut Chip, time: &mut u64, bytes: &[u8]) {
+fn write(history: &mut History, chip: &mut GoldenChip, time: &mut u64, bytes: &[u8]) {
     chip.start();
     for &byte in [0x70].iter().chain(bytes) {
         *time += 1;
@@ -22,7 +22,7 @@ fn write(history: &mut History, chip: &mut Chip, time: &mut u64, bytes: &[u8]) {
 
 #[test]
 fn a_long_history_keeps_what_the_chip_still_holds_and_admits_what_it_lost() {
-    let mut chip = Chip::new(
+    let mut chip = GoldenChip::new(
         Board::single(Part::Pcf85162).chips[0],
         Strictness::Datasheet,
     );

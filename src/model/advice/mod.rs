@@ -8,7 +8,7 @@ pub(crate) use warnings::{Place, Warnings};
 use watch::{Watch, pointer_beyond};
 
 use super::warning::WarningCode;
-use super::{ByteKind, Chip, Effect, Opcode, RESET_TIME, Section};
+use super::{ByteKind, Effect, GoldenChip, Opcode, RESET_TIME, Section};
 use crate::chip::board::Board;
 use crate::chip::part::CLOCKS_PER_FRAME;
 use crate::chip::time::{Nanos, Readable, SECOND};
@@ -47,13 +47,13 @@ impl Advisor {
 
     /// Call it before the chips are powered on again.
     #[cfg_attr(not(feature = "sim"), expect(dead_code))]
-    pub fn power_on(&mut self, place: Place, chips: &[Chip], warnings: &mut Warnings) {
+    pub fn power_on(&mut self, place: Place, chips: &[GoldenChip], warnings: &mut Warnings) {
         self.start(place, chips, warnings);
         self.watches.iter_mut().for_each(Watch::power_on);
         self.powered_on = Some(place.time);
     }
 
-    pub fn start(&mut self, place: Place, chips: &[Chip], warnings: &mut Warnings) {
+    pub fn start(&mut self, place: Place, chips: &[GoldenChip], warnings: &mut Warnings) {
         self.end_transfer(chips, warnings);
         // What is on display for less than a frame, between the writes of one update, goes unseen.
         let seen = |last: &mut Nanos| place.time.saturating_sub(*last) >= self.frame;
@@ -65,7 +65,7 @@ impl Advisor {
 
     /// Call it before the chips take a START or STOP that comes after part of a byte.
     #[cfg_attr(not(feature = "sim"), expect(dead_code))]
-    pub fn cut(&mut self, chips: &[Chip]) {
+    pub fn cut(&mut self, chips: &[GoldenChip]) {
         for (watch, chip) in self.watches.iter_mut().zip(chips) {
             if chip.next_kind() == ByteKind::Data {
                 watch.stale_pointer = u8::MAX;
@@ -77,7 +77,7 @@ impl Advisor {
     pub fn byte(
         &mut self,
         place: Place,
-        chips: &[Chip],
+        chips: &[GoldenChip],
         effects: &[Effect],
         warnings: &mut Warnings,
     ) {
@@ -99,7 +99,12 @@ impl Advisor {
     }
 
     /// Whether anyone on the bus acknowledged the last byte.
-    pub fn acknowledge(&mut self, acknowledged: bool, chips: &[Chip], warnings: &mut Warnings) {
+    pub fn acknowledge(
+        &mut self,
+        acknowledged: bool,
+        chips: &[GoldenChip],
+        warnings: &mut Warnings,
+    ) {
         let Some(byte) = self.address_byte.take().filter(|_| !acknowledged) else {
             return;
         };
@@ -117,7 +122,7 @@ impl Advisor {
     }
 
     /// Adds the warnings that the end of the run settles.
-    pub fn finish(mut self, chips: &[Chip], warnings: &mut Warnings) {
+    pub fn finish(mut self, chips: &[GoldenChip], warnings: &mut Warnings) {
         self.end_transfer(chips, warnings);
         self.look(chips, warnings);
         match self.addressed {
@@ -129,13 +134,13 @@ impl Advisor {
         }
     }
 
-    fn look(&mut self, chips: &[Chip], warnings: &mut Warnings) {
+    fn look(&mut self, chips: &[GoldenChip], warnings: &mut Warnings) {
         for (watch, chip) in self.watches.iter_mut().zip(chips) {
             watch.look(chip, warnings);
         }
     }
 
-    fn end_transfer(&mut self, chips: &[Chip], warnings: &mut Warnings) {
+    fn end_transfer(&mut self, chips: &[GoldenChip], warnings: &mut Warnings) {
         let mut misframed = None;
         for (watch, chip) in self.watches.iter_mut().zip(chips) {
             misframed = misframed.or(watch.end_transfer(self.started, chip.part));
@@ -145,7 +150,7 @@ impl Advisor {
         }
     }
 
-    fn address(&mut self, byte: u8, chips: &[Chip], warnings: &mut Warnings) {
+    fn address(&mut self, byte: u8, chips: &[GoldenChip], warnings: &mut Warnings) {
         let place = self.started;
         self.address_byte = Some(byte);
         self.addresses |= 1 << (byte >> 1);
@@ -194,7 +199,13 @@ impl Advisor {
         }
     }
 
-    fn data(&self, place: Place, chips: &[Chip], effects: &[Effect], warnings: &mut Warnings) {
+    fn data(
+        &self,
+        place: Place,
+        chips: &[GoldenChip],
+        effects: &[Effect],
+        warnings: &mut Warnings,
+    ) {
         let takers = || {
             let all = self.watches.iter().zip(chips).zip(effects);
             all.filter_map(|((watch, chip), effect)| Some((watch, chip, effect.store?)))
@@ -254,7 +265,7 @@ impl Advisor {
         }
     }
 
-    fn unaddressed(&self, chips: &[Chip]) -> String {
+    fn unaddressed(&self, chips: &[GoldenChip]) -> String {
         let list = |addresses: u128| {
             let seen = (0..128).filter(|address| addresses >> address & 1 != 0);
             let seen: Vec<_> = seen.map(|address| format!("{address:#04x}")).collect();
@@ -285,7 +296,7 @@ impl Advisor {
     }
 }
 
-fn absent_feature(place: Place, chip: &Chip, command: Opcode, warnings: &mut Warnings) {
+fn absent_feature(place: Place, chip: &GoldenChip, command: Opcode, warnings: &mut Warnings) {
     if let Some(feature) = command.lacking(chip.features) {
         warnings.add(place, WarningCode::AbsentFeature, || {
             format!(
@@ -298,7 +309,7 @@ fn absent_feature(place: Place, chip: &Chip, command: Opcode, warnings: &mut War
 }
 
 /// Parts may be mixed at one address, so a command is wrong only if it is wrong for all of them.
-fn command(place: Place, chips: &[Chip], effects: &[Effect], warnings: &mut Warnings) {
+fn command(place: Place, chips: &[GoldenChip], effects: &[Effect], warnings: &mut Warnings) {
     let all = chips.iter().zip(effects);
     let mut takers = all.filter_map(|(chip, effect)| Some((chip, effect.command?)));
     let Some((chip, command)) = takers.clone().next() else {

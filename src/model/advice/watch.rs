@@ -5,7 +5,7 @@ use super::{Place, Warnings};
 use crate::chip::part::Part;
 use crate::chip::time::Readable;
 use crate::model::warning::WarningCode;
-use crate::model::{ByteKind, Chip, DriveMode, Effect, Opcode, Row, Section};
+use crate::model::{ByteKind, DriveMode, Effect, GoldenChip, Opcode, Row, Section};
 
 /// Which commands have come since the bus was initialised.
 #[derive(Debug, Clone, Copy, Default)]
@@ -47,7 +47,7 @@ impl Watch {
         };
     }
 
-    pub fn take(&mut self, place: Place, chip: &Chip, effect: &Effect) {
+    pub fn take(&mut self, place: Place, chip: &GoldenChip, effect: &Effect) {
         if effect.kind > ByteKind::Address {
             self.opening.push(effect);
         }
@@ -89,7 +89,7 @@ impl Watch {
     }
 
     /// The commands that display data, or else the display, depends on and that have not come.
-    fn missing(&self, chip: &Chip, for_data: bool) -> Vec<&'static str> {
+    fn missing(&self, chip: &GoldenChip, for_data: bool) -> Vec<&'static str> {
         let features = chip.features;
         if chip.part.spec().power_on_reset
             || !chip.bus_initialised()
@@ -120,7 +120,7 @@ impl Watch {
     pub fn lacks_commands(
         &self,
         place: Place,
-        chip: &Chip,
+        chip: &GoldenChip,
         for_data: bool,
         warnings: &mut Warnings,
     ) -> bool {
@@ -145,7 +145,7 @@ impl Watch {
     pub fn data_lost(
         &self,
         place: Place,
-        chip: &Chip,
+        chip: &GoldenChip,
         overflow: u8,
         counter: u8,
         warnings: &mut Warnings,
@@ -192,7 +192,7 @@ impl Watch {
     }
 
     /// The chip has been left alone for long enough that someone could see what it shows.
-    pub fn look(&mut self, chip: &Chip, warnings: &mut Warnings) {
+    pub fn look(&mut self, chip: &GoldenChip, warnings: &mut Warnings) {
         let enabled = (chip.picture().registers.enabled()).filter(|_| chip.features.display);
         self.shows_uninitialised = self.shows_uninitialised
             || (enabled == Some(true)
@@ -216,7 +216,10 @@ impl Watch {
     }
 
     /// The cells on display that hold no known value, as row and column.
-    fn unwritten<'a>(&self, chip: &'a Chip) -> impl Iterator<Item = (usize, usize)> + use<'a> {
+    fn unwritten<'a>(
+        &self,
+        chip: &'a GoldenChip,
+    ) -> impl Iterator<Item = (usize, usize)> + use<'a> {
         let picture = chip.picture();
         let [first, second] = [false, true].map(|half| picture.registers.first_row(half));
         let mux3 = picture.registers.mode() == Some(DriveMode::Mux3);
@@ -232,7 +235,7 @@ impl Watch {
     }
 
     /// The warnings that only the end of the run can settle. `place` is the last transfer.
-    pub fn conclude(&self, place: Place, chip: &Chip, warnings: &mut Warnings) {
+    pub fn conclude(&self, place: Place, chip: &GoldenChip, warnings: &mut Warnings) {
         let enabled = chip.picture().registers.enabled();
         if let Some((place, opening)) = self.suspect.as_ref().filter(|_| enabled != Some(true)) {
             warnings.add(*place, WarningCode::WrongFraming, || {
@@ -260,7 +263,7 @@ impl Watch {
 }
 
 /// The column that a command points at, if it alone puts the pointer past the last one.
-pub(super) fn pointer_beyond(chip: &Chip, command: Opcode) -> Option<usize> {
+pub(super) fn pointer_beyond(chip: &GoldenChip, command: Opcode) -> Option<usize> {
     let column = match command {
         Opcode::LoadPointer(column) => usize::from(column),
         Opcode::LoadPointerHigh(bits) => usize::from(bits) << 4,

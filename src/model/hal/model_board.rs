@@ -12,7 +12,7 @@ use crate::chip::response::Acknowledge;
 use crate::chip::time::{Nanos, SECOND};
 use crate::error::Result;
 use crate::model::warning::Warning;
-use crate::model::{Advisor, Chip, Place, Strictness, Warnings};
+use crate::model::{Advisor, GoldenChip, Place, Strictness, Warnings};
 
 /// Nine clocks at 400 kHz.
 const BYTE_TIME: Nanos = 9 * SHORTEST_BIT;
@@ -111,7 +111,7 @@ impl ModelBoard {
 
     fn of(board: Board) -> Self {
         Self(Arc::new(Mutex::new(BoardState {
-            chips: Chip::all_on(&board, Strictness::Choices),
+            chips: GoldenChip::all_on(&board, Strictness::Choices),
             blink_frames: vec![0.0; board.chips.len()],
             advisor: Advisor::new(&board),
             warnings: Warnings::default(),
@@ -148,7 +148,7 @@ impl DelayNs for ModelBoard {
 #[derive(Debug)]
 struct BoardState {
     board: Board,
-    chips: Vec<Chip>,
+    chips: Vec<GoldenChip>,
     /// How long each chip has been blinking.
     blink_frames: Vec<f64>,
     advisor: Advisor,
@@ -188,7 +188,7 @@ impl ByteBus for BoardState {
     fn start(&mut self) -> Result<()> {
         self.advisor
             .start(self.now, &self.chips, &mut self.warnings);
-        self.chips.iter_mut().for_each(Chip::start);
+        self.chips.iter_mut().for_each(GoldenChip::start);
         Ok(())
     }
 
@@ -209,7 +209,7 @@ impl ByteBus for BoardState {
     }
 
     fn stop(&mut self) -> Result<()> {
-        self.chips.iter_mut().for_each(Chip::stop);
+        self.chips.iter_mut().for_each(GoldenChip::stop);
         Ok(())
     }
 }

@@ -11,4 +11,4 @@ mod view;
 
 pub(crate) use harmless::{Harmless, Markup};
 pub(crate) use picture::{Comparison, Look};
-pub(crate) use view::{Args, Ink, View};
+pub(crate) use view::{Ink, PanelArgs, View};

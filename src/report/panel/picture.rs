@@ -39,7 +39,7 @@ pub(super) enum Figure {
 }
 
 #[derive(Debug, Clone)]
-pub(super) enum Picture {
+pub(super) enum PanelImage {
     /// By backplane, then by column.
     Dots(Vec<Vec<DrawnElement>>),
     /// By row of the glass.
@@ -109,10 +109,10 @@ impl Figure {
     }
 }
 
-impl Picture {
+impl PanelImage {
     fn new(look: &Look, chip: &str, grid: Grid) -> Self {
         match look {
-            Look::Dots => Picture::Dots(grid.0),
+            Look::Dots => PanelImage::Dots(grid.0),
             Look::Digits => {
                 // A glass has fewer digits than the chip could drive, so those never lit are left out.
                 let mut digits = grid.digits();
@@ -120,7 +120,7 @@ impl Picture {
                     |element: &DrawnElement| element.state != State::Dark || element.differs;
                 let last = digits.iter().rposition(|digit| digit.any(in_use));
                 digits.truncate(last.map_or(1, |last| last + 1));
-                Picture::Figures(vec![digits])
+                PanelImage::Figures(vec![digits])
             }
             Look::Own(glass) => Self::of_glass(glass, &[(chip, grid)]),
         }
@@ -135,13 +135,13 @@ impl Picture {
             });
             figures.collect::<Vec<_>>()
         });
-        Picture::Figures(rows.filter(|row| !row.is_empty()).collect())
+        PanelImage::Figures(rows.filter(|row| !row.is_empty()).collect())
     }
 
     pub fn any(&self, test: impl Fn(&DrawnElement) -> bool) -> bool {
         match self {
-            Picture::Dots(rows) => rows.iter().flatten().any(test),
-            Picture::Figures(rows) => rows.iter().flatten().any(|figure| figure.any(&test)),
+            PanelImage::Dots(rows) => rows.iter().flatten().any(test),
+            PanelImage::Figures(rows) => rows.iter().flatten().any(|figure| figure.any(&test)),
         }
     }
 }
@@ -150,7 +150,7 @@ impl Picture {
 pub(super) struct Captioned {
     pub captions: Vec<String>,
     /// `None` if no whole frame was seen.
-    pub picture: Option<Picture>,
+    pub picture: Option<PanelImage>,
 }
 
 impl Captioned {
@@ -164,12 +164,12 @@ impl Captioned {
                 .collect();
             return vec![Self {
                 captions: chips.iter().map(caption).collect(),
-                picture: (!grids.is_empty()).then(|| Picture::of_glass(glass, &grids)),
+                picture: (!grids.is_empty()).then(|| PanelImage::of_glass(glass, &grids)),
             }];
         }
         let one = |chip: &Shown| Self {
             captions: vec![caption(chip)],
-            picture: grid(chip).map(|grid| Picture::new(look, &chip.id, grid)),
+            picture: grid(chip).map(|grid| PanelImage::new(look, &chip.id, grid)),
         };
         chips.iter().map(one).collect()
     }
@@ -194,7 +194,7 @@ fn caption(chip: &Shown) -> String {
 
 /// The panel that the model expected, and the one that the pins gave.
 pub(crate) struct Comparison {
-    pub(super) sides: [(&'static str, Picture); 2],
+    pub(super) sides: [(&'static str, PanelImage); 2],
 }
 
 impl Comparison {
@@ -204,7 +204,7 @@ impl Comparison {
         let chip = mismatch.chip.as_deref().unwrap_or_default();
         let (expected, actual) = (&mismatch.expected_lit, &mismatch.actual_lit);
         [look, &Look::Dots].into_iter().find_map(|look| {
-            let side = |lit, other| Some(Picture::new(look, chip, Grid::new(lit, other)?));
+            let side = |lit, other| Some(PanelImage::new(look, chip, Grid::new(lit, other)?));
             let sides = [
                 ("expected", side(expected, actual)?),
                 ("actual", side(actual, expected)?),

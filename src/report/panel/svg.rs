@@ -1,6 +1,6 @@
 //! Draws a panel as SVG that needs no style sheet, so that it can stand alone or in a page.
 
-use super::picture::{Captioned, Comparison, DrawnElement, Figure, Picture, State};
+use super::picture::{Captioned, Comparison, DrawnElement, Figure, PanelImage, State};
 use super::{Look, Markup};
 use crate::check::outcome::Outcome;
 
@@ -141,10 +141,10 @@ impl Shapes {
     }
 }
 
-fn glass(picture: &Picture) -> Drawing {
+fn glass(picture: &PanelImage) -> Drawing {
     let elements = match picture {
-        Picture::Dots(rows) => dots(rows),
-        Picture::Figures(rows) => figures(rows),
+        PanelImage::Dots(rows) => dots(rows),
+        PanelImage::Figures(rows) => figures(rows),
     };
     let (width, height) = (elements.width + 2 * MARGIN, elements.height + 2 * MARGIN);
     let mut glass = Drawing {

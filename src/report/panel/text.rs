@@ -1,6 +1,6 @@
 //! Draws a panel with characters. Every distinction shows without colour too.
 
-use super::picture::{Captioned, Comparison, DrawnElement, Figure, Picture, State};
+use super::picture::{Captioned, Comparison, DrawnElement, Figure, PanelImage, State};
 use super::{Harmless, Ink, View};
 use crate::check::outcome::Shown;
 
@@ -113,10 +113,10 @@ fn paint(lines: &[TextLine], view: &View) -> String {
 }
 
 /// The picture, cut into pieces that are at most `columns` wide.
-fn bands(picture: &Picture, columns: usize) -> Vec<Vec<TextLine>> {
+fn bands(picture: &PanelImage, columns: usize) -> Vec<Vec<TextLine>> {
     match picture {
-        Picture::Dots(rows) => dots(rows, columns),
-        Picture::Figures(rows) => {
+        PanelImage::Dots(rows) => dots(rows, columns),
+        PanelImage::Figures(rows) => {
             let mut bands: Vec<_> = rows.iter().flat_map(|row| figures(row, columns)).collect();
             for band in bands.iter_mut().skip(1) {
                 band.insert(0, TextLine::new());

@@ -17,7 +17,7 @@ const PIPE_COLUMNS: usize = 100;
 // The options of `run` and `check` that choose the picture.
 #[derive(Debug, Clone, Default, clap::Args)]
 #[group(skip)]
-pub(crate) struct Args {
+pub(crate) struct PanelArgs {
     /// Draw the panel as dots, as seven-segment digits, or as the glass in a TOML file
     #[arg(long, value_name = "dots|digits|FILE")]
     panel: Option<PathBuf>,
@@ -26,7 +26,7 @@ pub(crate) struct Args {
     svg: Option<PathBuf>,
 }
 
-impl Args {
+impl PanelArgs {
     /// The view for standard output. `digits` is the script's wish, which `--panel` overrides.
     pub fn view(&self, board: &Board, digits: bool) -> Result<View> {
         let named = |path: &Path, name| path.as_os_str().eq_ignore_ascii_case(name);

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 pub(super) use self::chip::ExternalChip;
 pub(super) use self::commands::{Commands, Language, Values};
 pub(super) use self::process::Scratch;
-pub(super) use self::wiring::{Logic, Wiring};
+pub(super) use self::wiring::{BitExpr, Wiring};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]

@@ -5,7 +5,7 @@ use crate::sim::ports::{output, when};
 
 /// One bit, which may be unknown.
 #[derive(Debug, Clone)]
-pub(crate) enum Logic {
+pub(crate) enum BitExpr {
     Constant(bool),
     /// Any bit of this mask in our word of inputs.
     Input(u64),
@@ -15,13 +15,13 @@ pub(crate) enum Logic {
     /// The level of one of its inout bits, and whether the design drives that bit.
     Level(usize),
     Driven(usize),
-    Not(Box<Logic>),
+    Not(Box<BitExpr>),
     /// Low if it is unknown.
-    Surely(Box<Logic>),
-    All(Vec<Logic>),
+    Surely(Box<BitExpr>),
+    All(Vec<BitExpr>),
 }
 
-impl Logic {
+impl BitExpr {
     pub fn inverted_if(self, inverted: bool) -> Self {
         if inverted {
             Self::Not(self.into())
@@ -111,21 +111,21 @@ pub(super) struct Sample {
 #[derive(Debug, Default)]
 pub(crate) struct Wiring {
     /// For each bit that the testbench feeds; `None` leaves it floating.
-    pub feeds: Vec<Option<Logic>>,
+    pub feeds: Vec<Option<BitExpr>>,
     pub output_bits: usize,
     /// The port that each inout bit belongs to.
     pub inout_names: Vec<String>,
     /// Bits of our word of outputs.
-    pub lines: Vec<(u64, Logic)>,
+    pub lines: Vec<(u64, BitExpr)>,
     /// The number of each stray drive, and when the design has it or may have.
-    pub strays: Vec<(u8, Logic)>,
-    pub backplanes: Vec<Logic>,
-    pub segments: Vec<Logic>,
+    pub strays: Vec<(u8, BitExpr)>,
+    pub backplanes: Vec<BitExpr>,
+    pub segments: Vec<BitExpr>,
 }
 
 impl Wiring {
     pub(super) fn feed(&self, pins: &Sample) -> String {
-        let digit = |feed: &Option<Logic>| match feed.as_ref().and_then(|feed| feed.value(pins)) {
+        let digit = |feed: &Option<BitExpr>| match feed.as_ref().and_then(|feed| feed.value(pins)) {
             Some(true) => '1',
             Some(false) => '0',
             None => 'Z',

@@ -7,7 +7,7 @@ use crate::chip::part::{Part, Prescaler, ROWS};
 use crate::chip::pins::Drive;
 use crate::error::{Error, Result};
 use crate::trace::portmap::{Binding, Pad, Port, PortMap};
-use crate::trace::{Probe, Step, TraceNets};
+use crate::trace::{Probe, TimeStep, TraceNets};
 
 const REQUIRED: [Port; 9] = [
     Port::Scl,
@@ -161,7 +161,7 @@ impl TracedChip {
     }
 
     /// Fails with the strap that is undefined.
-    pub fn straps(&self, step: &Step) -> Result<Straps, Port> {
+    pub fn straps(&self, step: &TimeStep) -> Result<Straps, Port> {
         let read = |probe: &Option<Probe>, port| {
             let number = probe.as_ref().map(|probe| probe.number(step).ok_or(port));
             number.transpose()
@@ -176,7 +176,7 @@ impl TracedChip {
         })
     }
 
-    pub fn in_reset(&self, step: &Step) -> Option<bool> {
+    pub fn in_reset(&self, step: &TimeStep) -> Option<bool> {
         let reset_n = self.reset_n.as_ref();
         reset_n.map_or(Some(false), |probe| probe.level(step).map(|high| !high))
     }
@@ -188,7 +188,7 @@ impl TracedChip {
     }
 
     /// The LCD outputs, and a mask of those that are x, z or at no tap.
-    pub fn drive(&self, step: &Step) -> (Drive, Drive) {
+    pub fn drive(&self, step: &TimeStep) -> (Drive, Drive) {
         let (mut drive, mut undefined) = (Drive::default(), Drive::default());
         if let Some(probe) = &self.half_bias {
             drive.half_bias = probe.level(step) == Some(true);

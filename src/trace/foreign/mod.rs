@@ -18,7 +18,7 @@ use crate::chip::pins::{
 };
 use crate::chip::time::{MICROSECOND, Nanos, Readable};
 use crate::error::{Error, Result};
-use crate::trace::{Ending, Probe, Signal, Step, Trace, TraceNets};
+use crate::trace::{Probe, Signal, TimeStep, Trace, TraceEnd, TraceNets};
 
 /// How long SCL may differ between chips before they cannot be on one bus.
 const LONGEST_SKEW: Nanos = MICROSECOND;
@@ -90,7 +90,7 @@ impl Foreign {
     }
 
     /// Reads the trace from its start, and gives `subscriber` every change of the pins.
-    pub fn replay(&self, subscriber: &mut impl Subscriber) -> Result<Ending> {
+    pub fn replay(&self, subscriber: &mut impl Subscriber) -> Result<TraceEnd> {
         let mut driven_by: Vec<ChipSet> = vec![0; self.wanted.len()];
         for (index, chip) in self.chips().enumerate() {
             chip.drive_places()
@@ -127,7 +127,7 @@ impl Foreign {
     /// A verdict holds for one board, so straps must stay and the chips must share their bus.
     fn require_same_board(
         &self,
-        step: &Step,
+        step: &TimeStep,
         apart_since: &mut Option<Nanos>,
     ) -> Result<(), String> {
         let Survey {
@@ -160,7 +160,7 @@ impl Foreign {
     }
 
     /// The one-bit signals, and a mask of those that are undefined.
-    fn lines(&self, step: &Step) -> (Lines, Lines) {
+    fn lines(&self, step: &TimeStep) -> (Lines, Lines) {
         let first = &self.survey.chips[0].0;
         let (mut lines, mut undefined) = (Lines::default(), Lines::default());
         let split = |level: Option<bool>, resting| (level.unwrap_or(resting), level.is_none());

@@ -7,7 +7,7 @@ use crate::chip::board::{Board, Chip, ClockSource};
 use crate::chip::time::{Nanos, Readable, SECOND};
 use crate::error::{Error, Result};
 use crate::trace::portmap::Port;
-use crate::trace::{Signal, Step, Trace};
+use crate::trace::{Signal, TimeStep, Trace};
 
 /// How many CLK periods the frequency is the median of.
 const PERIODS: usize = 9;
@@ -36,7 +36,7 @@ struct TraceStart {
 }
 
 impl TraceStart {
-    fn step(&mut self, chips: &[TracedChip], step: &Step) -> ControlFlow<()> {
+    fn step(&mut self, chips: &[TracedChip], step: &TimeStep) -> ControlFlow<()> {
         let first = &chips[0];
         let running = first.in_reset(step) == Some(false);
         let (scl, clk) = (first.scl.pulled_up(step), first.clk.level(step));

@@ -9,7 +9,7 @@ use crate::chip::part::SEGMENT_WORDS;
 use crate::chip::pins::{ChipSet, Drive, Lines, Pins, Stray, Subscriber};
 use crate::chip::time::{Nanos, Readable};
 use crate::error::{Error, Result};
-use crate::trace::reader::{Ending, Logic, Step, Trace};
+use crate::trace::reader::{Logic, TimeStep, Trace, TraceEnd};
 
 /// Plays a trace that was recorded of `board` into `subscriber`, and returns the time at which the
 /// run ended. A trace that is cut short is an error.
@@ -18,7 +18,7 @@ pub(crate) fn replay(
     board: &Board,
     subscriber: &mut impl Subscriber,
 ) -> Result<Nanos> {
-    let Ending { time, truncated } = replay_trace(Trace::open(path)?, board, subscriber)?;
+    let TraceEnd { time, truncated } = replay_trace(Trace::open(path)?, board, subscriber)?;
     match truncated {
         None => Ok(time),
         Some(why) => {
@@ -33,7 +33,7 @@ pub(crate) fn replay_trace(
     trace: Trace,
     board: &Board,
     subscriber: &mut impl Subscriber,
-) -> Result<Ending> {
+) -> Result<TraceEnd> {
     let signals = Signals::of(board);
     let (mut wanted, mut places) = (Vec::new(), Vec::new());
     for port in signals.ports() {
@@ -70,7 +70,7 @@ pub(crate) fn replay_trace(
         player.deliver()?;
     }
     let unmarked = (!whole).then(|| "the mark at the end of the run is missing".into());
-    Ok(Ending {
+    Ok(TraceEnd {
         time: if whole {
             player.now
         } else {
@@ -100,7 +100,7 @@ struct Player<'a, S> {
 
 impl<S: Subscriber> Player<'_, S> {
     /// `places` has the port, the lowest bit and the width of each value of the step.
-    fn take(&mut self, step: &Step, places: &[(Id, usize, usize)]) {
+    fn take(&mut self, step: &TimeStep, places: &[(Id, usize, usize)]) {
         self.now = step.time;
         for &index in &step.changed {
             let (port, lowest, width) = places[index];

@@ -14,19 +14,19 @@ use crate::trace::Trace;
 use crate::trace::{Format, Recorder, board_of, replay, replay_trace};
 
 #[derive(Debug, Clone, PartialEq)]
-enum Event {
+enum Received {
     Sample(Nanos, Box<Pins>),
     Line(Nanos, u32),
 }
 
-impl Subscriber for Vec<Event> {
+impl Subscriber for Vec<Received> {
     fn sample(&mut self, time: Nanos, pins: &Pins) -> Result<()> {
-        self.push(Event::Sample(time, Box::new(pins.clone())));
+        self.push(Received::Sample(time, Box::new(pins.clone())));
         Ok(())
     }
 
     fn script_line(&mut self, time: Nanos, line: u32) -> Result<()> {
-        self.push(Event::Line(time, line));
+        self.push(Received::Line(time, line));
         Ok(())
     }
 }
@@ -58,7 +58,7 @@ fn mixed_board() -> Board {
 }
 
 /// Moves every kind of pin of [`mixed_board`], a microsecond apart.
-fn busy_run(samples: u64) -> Vec<Event> {
+fn busy_run(samples: u64) -> Vec<Received> {
     let (mut events, mut pins) = (Vec::new(), Pins::new(2));
     for step in 0..samples {
         let noise = (step + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
@@ -82,27 +82,27 @@ fn busy_run(samples: u64) -> Vec<Event> {
             pins.moved |= 2;
         }
         if step % 7 == 1 {
-            events.push(Event::Line(1000 * step, 100_000 + step as u32));
+            events.push(Received::Line(1000 * step, 100_000 + step as u32));
         }
-        events.push(Event::Sample(1000 * step, Box::new(pins.clone())));
+        events.push(Received::Sample(1000 * step, Box::new(pins.clone())));
         pins.moved = 0;
     }
     events
 }
 
-fn record(path: &Path, events: &[Event], end: Nanos) -> Result<()> {
+fn record(path: &Path, events: &[Received], end: Nanos) -> Result<()> {
     let mut recorder =
         Recorder::create(path, &mixed_board(), ABSENT, FIXTURE, Format::of(path), &[])?;
     for event in events {
         match event {
-            Event::Sample(time, pins) => recorder.sample(*time, pins)?,
-            Event::Line(time, line) => recorder.script_line(*time, *line)?,
+            Received::Sample(time, pins) => recorder.sample(*time, pins)?,
+            Received::Line(time, line) => recorder.script_line(*time, *line)?,
         }
     }
     recorder.finish(end)
 }
 
-fn recorded(name: &str, events: &[Event]) -> (TempDir, PathBuf) {
+fn recorded(name: &str, events: &[Received]) -> (TempDir, PathBuf) {
     let folder = TempDir::new().unwrap();
     let path = folder.path().join("not yet there").join(name);
     record(&path, events, SECOND).unwrap();

@@ -9,7 +9,7 @@ const MOST_LISTED: usize = 60;
 
 /// One of their signals.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Signal {
+pub(crate) struct NamedSignal {
     /// The whole path, joined by dots, without the range.
     pub name: String,
     /// The declared index of the highest bit.
@@ -18,7 +18,7 @@ pub(crate) struct Signal {
     pub right: i64,
 }
 
-impl Signal {
+impl NamedSignal {
     /// A signal declared `[width-1:0]`.
     pub fn new(name: impl Into<String>, width: usize) -> Self {
         Self {
@@ -55,12 +55,12 @@ pub(crate) struct Piece {
 /// VHDL simulators change it.
 #[derive(Debug)]
 pub(crate) struct Catalog {
-    signals: Vec<Signal>,
+    signals: Vec<NamedSignal>,
     by_lower_case: HashMap<String, Vec<usize>>,
 }
 
 impl Catalog {
-    pub fn new(signals: Vec<Signal>) -> Self {
+    pub fn new(signals: Vec<NamedSignal>) -> Self {
         let mut by_lower_case = HashMap::<_, Vec<_>>::new();
         for (index, signal) in signals.iter().enumerate() {
             let name = plain_name(&signal.name).to_ascii_lowercase();
@@ -72,7 +72,7 @@ impl Catalog {
         }
     }
 
-    pub fn signals(&self) -> &[Signal] {
+    pub fn signals(&self) -> &[NamedSignal] {
         &self.signals
     }
 
@@ -124,7 +124,7 @@ impl Catalog {
     /// A line that says what there is in `scope`, with numbered pins folded into patterns.
     pub fn listing(&self, scope: &str) -> String {
         let prefix = format!("{scope}.");
-        let inside = |signal: &'_ Signal| match scope {
+        let inside = |signal: &'_ NamedSignal| match scope {
             "" => Some(NumberedPins::new(&signal.name, signal)),
             _ => Some(NumberedPins::new(
                 signal.name.strip_prefix(&prefix)?,
@@ -164,7 +164,7 @@ struct NumberedPins {
 }
 
 impl NumberedPins {
-    fn new(name: &str, signal: &Signal) -> Self {
+    fn new(name: &str, signal: &NamedSignal) -> Self {
         let (name, tail) = name
             .strip_suffix(']')
             .map_or((name, ""), |open| (open, "]"));

@@ -28,7 +28,7 @@ use std::collections::BTreeMap;
 
 use toml::{Spanned, Value};
 
-pub(crate) use catalog::{Catalog, Piece, Signal};
+pub(crate) use catalog::{Catalog, NamedSignal, Piece};
 pub(crate) use document::Document;
 pub(crate) use features::RawFeatures;
 pub(crate) use port::{Pad, Port};

@@ -6,25 +6,25 @@ use serde::Deserialize;
 use super::*;
 
 #[derive(Deserialize)]
-struct File {
+struct MapText {
     ports: RawPorts,
 }
 
 fn catalog() -> Catalog {
-    let ascending = Signal {
+    let ascending = NamedSignal {
         name: "up".into(),
         left: 1,
         right: 8,
     };
     let named = [("SCL", 1), ("straps", 4), ("tb.dut.SDA", 1), ("ram[1]", 8)];
-    let named = named.map(|(name, width)| Signal::new(name, width));
-    let pins = (0..4).map(|pin| Signal::new(format!("BP0{pin}"), 2));
+    let named = named.map(|(name, width)| NamedSignal::new(name, width));
+    let pins = (0..4).map(|pin| NamedSignal::new(format!("BP0{pin}"), 2));
     Catalog::new(named.into_iter().chain([ascending]).chain(pins).collect())
 }
 
 fn bind(line: &str, port: Port) -> Result<Binding> {
     let document = Document::new(Path::new("map.toml"), format!("[ports]\n{line}\n"));
-    let map = PortMap::new(&document.parse::<File>()?.ports, &document)?;
+    let map = PortMap::new(&document.parse::<MapText>()?.ports, &document)?;
     let binding = map.find(port, Part::Pca85262, &catalog(), "")?;
     binding.ok_or_else(|| map.missing(&[port], &catalog(), ""))
 }
@@ -96,13 +96,16 @@ fn errors_name_place_and_cause(#[case] line: &str, #[case] start: &str) {
 #[test]
 fn a_key_that_is_missing_at_the_top_has_no_line() {
     let document = Document::new(Path::new("map.toml"), "other = 1".into());
-    let error = document.parse::<File>().err().unwrap();
+    let error = document.parse::<MapText>().err().unwrap();
     assert_eq!(error.to_string(), "map.toml: missing key `ports`");
 }
 
 #[test]
 fn a_scope_is_searched_first() {
-    let catalog = Catalog::new(vec![Signal::new("scl_i", 1), Signal::new("tb.u.scl_i", 1)]);
+    let catalog = Catalog::new(vec![
+        NamedSignal::new("scl_i", 1),
+        NamedSignal::new("tb.u.scl_i", 1),
+    ]);
     assert_eq!(catalog.position("scl_i", "tb.u"), Some(1));
     assert_eq!(catalog.position("scl_i", "tb.v"), Some(0));
     assert_eq!(catalog.listing("tb.u"), "found in tb.u: scl_i");

@@ -11,7 +11,7 @@ use fst_reader::{
 };
 
 use super::header::{Header, MOST_BITS, Signal, Variable};
-use super::steps::{Ending, Halt, Steps, Timescale};
+use super::steps::{Halt, Steps, Timescale, TraceEnd};
 use super::{contain, gzip, on_disk};
 use crate::chip::time::NEVER;
 use crate::error::{Error, Result};
@@ -169,7 +169,7 @@ fn damaged(error: fst_reader::ReaderError) -> Error {
 }
 
 impl FstBody {
-    pub fn stream(mut self, signals: &[Signal], steps: &mut Steps) -> Result<Ending> {
+    pub fn stream(mut self, signals: &[Signal], steps: &mut Steps) -> Result<TraceEnd> {
         let header = self.reader.get_header();
         let scale = Timescale::new(1, header.timescale_exponent)
             .ok_or_else(|| Error::new("the FST is damaged: its timescale is out of range"))?;
@@ -207,6 +207,6 @@ impl FstBody {
         let truncated = self
             .unfinished
             .then(|| "the simulator did not close the file".to_owned());
-        Ok(Ending { time, truncated })
+        Ok(TraceEnd { time, truncated })
     }
 }

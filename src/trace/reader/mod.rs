@@ -23,7 +23,7 @@ pub(crate) use self::nets::{DESIGN_SCOPE, Probe, TraceNets};
 pub(crate) use self::other_formats::ZIP;
 pub use self::steps::Logic;
 use self::steps::Steps;
-pub(crate) use self::steps::{Ending, Step};
+pub(crate) use self::steps::{TimeStep, TraceEnd};
 pub(crate) use self::vcd_header::vcd_declarations;
 use crate::error::{Error, Result};
 use crate::text;
@@ -119,8 +119,8 @@ impl Trace {
     pub fn stream(
         self,
         signals: &[Signal],
-        mut each: impl FnMut(&Step) -> Result<ControlFlow<()>>,
-    ) -> Result<Ending> {
+        mut each: impl FnMut(&TimeStep) -> Result<ControlFlow<()>>,
+    ) -> Result<TraceEnd> {
         let mut steps = Steps::new(signals, &mut each);
         let read = match self.body {
             Body::Vcd(body) => body.stream(signals, &mut steps),

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
 use super::header::{Signal, Variable};
-use super::steps::{Logic, Step};
+use super::steps::{Logic, TimeStep};
 use crate::trace::portmap::{self, Binding, Catalog, selection};
 
 /// Under each chip of our own traces.
@@ -31,7 +31,7 @@ impl TraceNets {
 
     /// With `reals`, each real is a net too, of 64 bits.
     pub fn of(variables: &[Variable], reals: bool) -> Self {
-        let mut named: Vec<portmap::Signal> = Vec::new();
+        let mut named: Vec<portmap::NamedSignal> = Vec::new();
         let mut parts: Vec<Vec<Signal>> = Vec::new();
         let mut by_name = HashMap::new();
         let mut variables: Vec<&Variable> = variables
@@ -60,12 +60,12 @@ impl TraceNets {
                 .unwrap_or((i64::from(variable.signal.bits()) - 1, 0));
             let at = *by_name.entry(name.clone()).or_insert(named.len());
             // Only pieces that count downward are joined.
-            let joins = |net: &portmap::Signal, above: i64, below: i64| {
+            let joins = |net: &portmap::NamedSignal, above: i64, below: i64| {
                 left >= right && net.left >= net.right && below.checked_add(1) == Some(above)
             };
             match named.get_mut(at) {
                 None => {
-                    named.push(portmap::Signal { name, left, right });
+                    named.push(portmap::NamedSignal { name, left, right });
                     parts.push(vec![variable.signal]);
                 }
                 Some(net) if joins(net, right, net.left) => {
@@ -79,7 +79,7 @@ impl TraceNets {
                 // The same variable, dumped twice.
                 Some(net) if left != right || net.offset(left).is_some() => {}
                 Some(_) => {
-                    named.push(portmap::Signal::new(format!("{name}[{left}]"), 1));
+                    named.push(portmap::NamedSignal::new(format!("{name}[{left}]"), 1));
                     parts.push(vec![variable.signal]);
                 }
             }
@@ -90,7 +90,7 @@ impl TraceNets {
                 if !by_name.contains_key(&name) {
                     let width = members.iter().map(|&at| named[at].width()).sum();
                     by_name.insert(name.clone(), named.len());
-                    named.push(portmap::Signal::new(name, width));
+                    named.push(portmap::NamedSignal::new(name, width));
                     parts.push(members.iter().flat_map(|&at| parts[at].clone()).collect());
                 }
             }
@@ -150,7 +150,7 @@ impl TraceNets {
 }
 
 /// The arrays of which these nets are every element, each with its elements from the lowest index up.
-fn arrays(nets: &[portmap::Signal], among: Range<usize>) -> Vec<(String, Vec<usize>)> {
+fn arrays(nets: &[portmap::NamedSignal], among: Range<usize>) -> Vec<(String, Vec<usize>)> {
     let mut arrays = BTreeMap::<&str, BTreeMap<i64, usize>>::new();
     for at in among {
         if let Some((name, index, _)) =
@@ -189,7 +189,7 @@ enum Tap {
 
 impl Tap {
     /// `floating` says what z is, given whether the sense is inverted.
-    fn read(self, step: &Step, floating: impl Fn(bool) -> Option<bool>) -> Option<bool> {
+    fn read(self, step: &TimeStep, floating: impl Fn(bool) -> Option<bool>) -> Option<bool> {
         match self {
             Tap::Fixed(level) => Some(level),
             Tap::Wire {
@@ -211,31 +211,31 @@ impl Tap {
 pub(crate) struct Probe(Vec<Tap>);
 
 impl Probe {
-    pub fn bits(&self, step: &Step) -> impl Iterator<Item = Option<bool>> {
+    pub fn bits(&self, step: &TimeStep) -> impl Iterator<Item = Option<bool>> {
         self.0.iter().map(|tap| tap.read(step, |_| None))
     }
 
-    pub fn level(&self, step: &Step) -> Option<bool> {
+    pub fn level(&self, step: &TimeStep) -> Option<bool> {
         self.0[0].read(step, |_| None)
     }
 
     /// An open-drain line, where z is high.
-    pub fn pulled_up(&self, step: &Step) -> Option<bool> {
+    pub fn pulled_up(&self, step: &TimeStep) -> Option<bool> {
         self.0[0].read(step, |inverted| Some(!inverted))
     }
 
     /// An output that is high to pull a line low. Inverted it is an open-drain output, which
     /// lets go with z.
-    pub fn pulls(&self, step: &Step) -> Option<bool> {
+    pub fn pulls(&self, step: &TimeStep) -> Option<bool> {
         self.0[0].read(step, |inverted| inverted.then_some(false))
     }
 
-    pub fn number(&self, step: &Step) -> Option<u8> {
+    pub fn number(&self, step: &TimeStep) -> Option<u8> {
         (self.bits(step).enumerate()).try_fold(0, |sum, (at, bit)| Some(sum | u8::from(bit?) << at))
     }
 
     /// The bits of one output of a port that has `width` for each. Past the last, the first come again.
-    pub fn field(&self, step: &Step, index: usize, width: usize) -> Option<u64> {
+    pub fn field(&self, step: &TimeStep, index: usize, width: usize) -> Option<u64> {
         let taps = self.0.get(index * width % self.0.len()..)?.get(..width)?;
         if let [
             Tap::Wire {

@@ -103,7 +103,7 @@ impl Value {
 
 /// The signals after everything that was written within one nanosecond.
 #[derive(Debug)]
-pub(crate) struct Step {
+pub(crate) struct TimeStep {
     pub time: Nanos,
     /// The line of the time stamp; 0 in a format without lines.
     pub line: u32,
@@ -117,7 +117,7 @@ pub(crate) struct Step {
 
 /// Where a trace ends.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Ending {
+pub(crate) struct TraceEnd {
     pub time: Nanos,
     /// Why the trace is known to stop short, as a clause: "the file ends in the middle of a line".
     pub truncated: Option<String>,
@@ -162,11 +162,11 @@ impl Timescale {
 pub(super) struct Halt;
 
 pub(super) struct Steps<'a> {
-    each: &'a mut dyn FnMut(&Step) -> Result<ControlFlow<()>>,
+    each: &'a mut dyn FnMut(&TimeStep) -> Result<ControlFlow<()>>,
     /// The signals' ids and their places in the step, sorted.
     places: Vec<(usize, usize)>,
     written: Vec<bool>,
-    step: Step,
+    step: TimeStep,
     halted: Option<Result<()>>,
     /// What is written before this time falls into a gap, and is not delivered.
     resumes: Nanos,
@@ -176,7 +176,7 @@ pub(super) struct Steps<'a> {
 impl<'a> Steps<'a> {
     pub fn new(
         signals: &[Signal],
-        each: &'a mut dyn FnMut(&Step) -> Result<ControlFlow<()>>,
+        each: &'a mut dyn FnMut(&TimeStep) -> Result<ControlFlow<()>>,
     ) -> Self {
         let mut places: Vec<_> = signals.iter().map(|signal| signal.id).zip(0..).collect();
         places.sort_unstable();
@@ -184,7 +184,7 @@ impl<'a> Steps<'a> {
             each,
             places,
             written: vec![false; signals.len()],
-            step: Step {
+            step: TimeStep {
                 time: 0,
                 line: 0,
                 values: signals.iter().map(Value::unknown).collect(),
@@ -251,13 +251,13 @@ impl<'a> Steps<'a> {
     }
 
     /// Delivers the last step, unless reading failed.
-    pub fn finish(mut self, read: Result<Ending>) -> Result<Ending> {
+    pub fn finish(mut self, read: Result<TraceEnd>) -> Result<TraceEnd> {
         if self.halted.is_none() {
             let mut ending = read?;
             ending.time = ending.time.max(self.step.time);
             if self.deliver().is_ok() {
                 return Ok(match self.step.gap_since {
-                    Some(time) => Ending {
+                    Some(time) => TraceEnd {
                         time,
                         truncated: Some("dumping is switched off, and never on again".into()),
                     },
@@ -266,7 +266,7 @@ impl<'a> Steps<'a> {
             }
         }
         self.halted.transpose()?;
-        Ok(Ending {
+        Ok(TraceEnd {
             time: self.step.time,
             truncated: None,
         })

@@ -9,7 +9,7 @@ use std::io::BufRead;
 use vcd::{Command, IdCode, Parser};
 
 use super::header::{Header, Signal};
-use super::steps::{Ending, Halt, Steps, Timescale, Value};
+use super::steps::{Halt, Steps, Timescale, TraceEnd, Value};
 use super::vcd_header::{self, VcdHeader};
 use super::vcd_words::VcdWords;
 use crate::chip::time::Nanos;
@@ -42,7 +42,7 @@ pub(super) fn open(input: Box<dyn BufRead>) -> Result<(Header, VcdBody)> {
 }
 
 impl VcdBody {
-    pub fn stream(self, wanted: &[Signal], steps: &mut Steps) -> Result<Ending> {
+    pub fn stream(self, wanted: &[Signal], steps: &mut Steps) -> Result<TraceEnd> {
         let scale = self.timescale.ok_or_else(|| {
             Error::new("the header does not give the unit of time; add a line such as `$timescale 1 ns $end`")
         })?;
@@ -59,7 +59,7 @@ impl VcdBody {
                 let damaged =
                     |_| Error::new("the VCD is damaged: a value cannot be read").at_line(line);
                 if apply(&command.map_err(damaged)?, &ids, time, line, steps).is_err() {
-                    return Ok(Ending {
+                    return Ok(TraceEnd {
                         time,
                         truncated: None,
                     });
@@ -67,7 +67,7 @@ impl VcdBody {
             }
             // The next value ends the gap, as `$dumpon` writes every signal again.
             if std::mem::take(&mut filter.switched_off) && steps.pause(time, time + 1).is_err() {
-                return Ok(Ending {
+                return Ok(TraceEnd {
                     time,
                     truncated: None,
                 });
@@ -77,7 +77,7 @@ impl VcdBody {
                     .words
                     .broken_off
                     .then(|| "its gzip data breaks off".into());
-                return Ok(Ending {
+                return Ok(TraceEnd {
                     time: (scale.nanos(filter.now)).map_err(|error| error.at_line(filter.line))?,
                     truncated: truncated.or(unpacked),
                 });

@@ -11,7 +11,7 @@ use crate::chip::board::Board;
 use crate::chip::time::Nanos;
 use crate::error::Result;
 use crate::trace::own::signals::{SignalKind, Signals};
-use crate::trace::reader::{Logic, Step, Trace};
+use crate::trace::reader::{Logic, TimeStep, Trace};
 use crate::trace::writer::encoder::SWEEP;
 
 /// About one for each pixel of a picture. Changes that are denser are thinned out.
@@ -101,7 +101,7 @@ pub(crate) fn excerpt(path: &Path, board: &Board, outcome: &Outcome) -> Result<E
     })
 }
 
-fn spelled(kind: SignalKind, step: &Step, places: Range<usize>) -> String {
+fn spelled(kind: SignalKind, step: &TimeStep, places: Range<usize>) -> String {
     let values = &step.values[places];
     let number = || {
         values

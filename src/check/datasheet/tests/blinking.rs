@@ -4,8 +4,8 @@ use rstest::rstest;
 
 use super::*;
 
-fn blinking(period: u64, dark: u64, how: Dark) -> Design {
-    Design {
+fn blinking(period: u64, dark: u64, how: Dark) -> FakeDesign {
+    FakeDesign {
         blink: Some((period, dark, how)),
         ..PLAIN
     }
@@ -23,10 +23,12 @@ fn blinking(period: u64, dark: u64, how: Dark) -> Design {
 #[case::a_clock_long(1, blinking(1538, 768, Dark::AllOff), "blink-period S0")]
 #[case::never(1, PLAIN, "blink-period S0")]
 #[case::unasked(0, blinking(1536, 768, Dark::AllOff), "lit S1")]
-fn in_1_to_4(#[case] rate: u8, #[case] design: Design, #[case] verdict: &str) {
+fn in_1_to_4(#[case] rate: u8, #[case] design: FakeDesign, #[case] verdict: &str) {
     for ahead in [0, 624] {
         let rig = Harness::new(1, &picture(DriveMode::Mux4, false, rate, false));
-        let found = rig.run(&[Design { ahead, ..design }], 40 << rate).verdict();
+        let found = rig
+            .run(&[FakeDesign { ahead, ..design }], 40 << rate)
+            .verdict();
         assert_eq!(found, verdict, "{ahead}");
     }
 }
@@ -36,7 +38,7 @@ fn in_1_to_4(#[case] rate: u8, #[case] design: Design, #[case] verdict: &str) {
 #[case::two_frames(|at| if at < 96 { at } else { at - 96 }, "blink-period S0")]
 fn the_first_period_may_begin_late(#[case] warp: fn(u64) -> u64, #[case] verdict: &str) {
     let rig = Harness::new(1, &picture(DriveMode::Mux4, false, 1, false));
-    let design = Design {
+    let design = FakeDesign {
         warp,
         ahead: 754,
         ..blinking(1536, 768, Dark::AllOff)
@@ -50,7 +52,7 @@ fn the_first_period_may_begin_late(#[case] warp: fn(u64) -> u64, #[case] verdict
 #[case(false, Dark::OtherBank, "lit S1")]
 fn alternate_banks(#[case] alternate: bool, #[case] dark: Dark, #[case] verdict: &str) {
     let rig = Harness::new(1, &picture(DriveMode::Mux2, false, 1, alternate));
-    let design = Design {
+    let design = FakeDesign {
         slots: 2,
         ..blinking(1536, 768, dark)
     };
@@ -60,7 +62,7 @@ fn alternate_banks(#[case] alternate: bool, #[case] dark: Dark, #[case] verdict:
 #[rstest]
 #[case::kept(blinking(1536, 768, Dark::AllOff), "pass")]
 #[case::never_reached(PLAIN, "blink-period S0")]
-fn writes_do_not_stop_the_timing(#[case] design: Design, #[case] verdict: &str) {
+fn writes_do_not_stop_the_timing(#[case] design: FakeDesign, #[case] verdict: &str) {
     let mut picture = picture(DriveMode::Mux4, false, 1, false);
     let mut rig = Harness::new(1, &picture);
     for frame in 0..80 {
@@ -76,6 +78,6 @@ fn writes_do_not_stop_the_timing(#[case] design: Design, #[case] verdict: &str) 
 fn two_chips(#[case] ahead: u64, #[case] verdict: &str) {
     let design = blinking(1536, 768, Dark::AllOff);
     let rig = Harness::new(2, &picture(DriveMode::Mux4, false, 1, false));
-    let rig = rig.run(&[design, Design { ahead, ..design }], 40);
+    let rig = rig.run(&[design, FakeDesign { ahead, ..design }], 40);
     assert_eq!(rig.verdict(), verdict);
 }

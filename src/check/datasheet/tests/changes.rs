@@ -4,8 +4,8 @@ use rstest::rstest;
 
 use super::*;
 
-const NEW: Design = Design { data: 15, ..PLAIN };
-const ALL_ON: Design = Design {
+const NEW: FakeDesign = FakeDesign { data: 15, ..PLAIN };
+const ALL_ON: FakeDesign = FakeDesign {
     spoil: |at, drive| drive.seg[0] = if at % 12 < 6 { u64::MAX } else { 0 },
     ..PLAIN
 };
@@ -33,9 +33,9 @@ fn an_element_that_a_write_does_not_touch_stays_right() {
 
 #[rstest]
 #[case::right(PLAIN, "pass")]
-#[case::wrong(Design { data: 8, ..PLAIN }, "lit S0")]
+#[case::wrong(FakeDesign { data: 8, ..PLAIN }, "lit S0")]
 fn a_display_that_is_refreshed_without_pause_is_compared(
-    #[case] design: Design,
+    #[case] design: FakeDesign,
     #[case] verdict: &str,
 ) {
     let (mut rig, mut picture) = (lit(), mux4());
@@ -57,16 +57,19 @@ fn only_a_command_may_restart_the_frame(#[case] mode_set: bool, #[case] verdict:
         true => rig.mode_set(&mux4()),
         false => rig.change(&inverted(mux4())),
     };
-    let again = Design { ahead: 44, ..PLAIN };
+    let again = FakeDesign { ahead: 44, ..PLAIN };
     assert_eq!(rig.run(&[again], 1).verdict(), verdict);
 }
 
 #[rstest]
 #[case::all_on(ALL_ON, "lit S0")]
 #[case::blank(OFF, "lit BP0")]
-#[case::frozen(Design { warp: |_| 0, ..PLAIN }, "frame-rate BP0")]
-#[case::other_mode(Design { slots: 2, ..PLAIN }, "rms BP0")]
-fn a_mode_set_with_the_old_values_changes_nothing(#[case] passing: Design, #[case] verdict: &str) {
+#[case::frozen(FakeDesign { warp: |_| 0, ..PLAIN }, "frame-rate BP0")]
+#[case::other_mode(FakeDesign { slots: 2, ..PLAIN }, "rms BP0")]
+fn a_mode_set_with_the_old_values_changes_nothing(
+    #[case] passing: FakeDesign,
+    #[case] verdict: &str,
+) {
     let rig = lit().mode_set(&mux4()).run(&[passing], 1);
     assert_eq!(rig.run(&[PLAIN], 3).verdict(), verdict);
 }
@@ -76,7 +79,7 @@ fn a_new_mode_may_begin_anywhere_in_two_frames(#[values(1, 2, 3)] slots: u64) {
     let picture = picture(DriveMode::ALL[slots as usize - 1], false, 0, false);
     for late in 0..=96 {
         let rig = lit().mode_set(&picture).halves(&[PLAIN], late);
-        let new = Design {
+        let new = FakeDesign {
             slots,
             ahead: 7 * late,
             sync_before_end: 5,
@@ -89,8 +92,8 @@ fn a_new_mode_may_begin_anywhere_in_two_frames(#[values(1, 2, 3)] slots: u64) {
 #[rstest]
 #[case::old_picture(PLAIN, "pass")]
 #[case::all_on(ALL_ON, "lit S0")]
-#[case::only_the_backplanes(Design { spoil: |_, d| d.bp = 0xFF, ..PLAIN }, "rms BP0")]
-fn disabling_shows_the_old_picture_or_none(#[case] passing: Design, #[case] verdict: &str) {
+#[case::only_the_backplanes(FakeDesign { spoil: |_, d| d.bp = 0xFF, ..PLAIN }, "rms BP0")]
+fn disabling_shows_the_old_picture_or_none(#[case] passing: FakeDesign, #[case] verdict: &str) {
     let rig = lit().mode_set(&disabled(mux4())).run(&[passing], 1);
     assert_eq!(rig.run(&[OFF], 3).verdict(), verdict);
 }
@@ -99,10 +102,13 @@ fn disabling_shows_the_old_picture_or_none(#[case] passing: Design, #[case] verd
 #[case::still_blank(OFF, "pass")]
 #[case::where_it_stopped(PLAIN, "pass")]
 #[case::all_on(ALL_ON, "lit S16")]
-fn enabling_shows_the_new_picture_or_an_old_one(#[case] passing: Design, #[case] verdict: &str) {
+fn enabling_shows_the_new_picture_or_an_old_one(
+    #[case] passing: FakeDesign,
+    #[case] verdict: &str,
+) {
     let mut picture = mux4();
     picture.ram[0].on[0] |= u64::from(u32::MAX);
-    let new = Design {
+    let new = FakeDesign {
         spoil: |at, drive| match at % 48 / 6 {
             0 => drive.seg[0] |= u64::from(u32::MAX),
             1 => drive.seg[0] &= !u64::from(u32::MAX),
@@ -119,8 +125,8 @@ fn enabling_shows_the_new_picture_or_an_old_one(#[case] passing: Design, #[case]
 #[rstest]
 #[case::old_picture(PLAIN, "pass")]
 #[case::all_on(ALL_ON, "lit S0")]
-#[case::all_low(Design { spoil: |_, d| *d = Drive::default(), ..PLAIN }, "rms BP0")]
-fn a_reset_shows_the_old_picture_or_none(#[case] passing: Design, #[case] verdict: &str) {
+#[case::all_low(FakeDesign { spoil: |_, d| *d = Drive::default(), ..PLAIN }, "rms BP0")]
+fn a_reset_shows_the_old_picture_or_none(#[case] passing: FakeDesign, #[case] verdict: &str) {
     let mut rig = lit();
     let mut picture = disabled(mux4());
     picture.ram = Default::default();

@@ -46,7 +46,7 @@ fn picture(mode: DriveMode, bias_bit: bool, rate: u8, alternate: bool) -> Pictur
 
 /// A chip, as a function of time in half periods of CLK.
 #[derive(Debug, Clone, Copy)]
-struct Design {
+struct FakeDesign {
     slots: u64,
     half_bias: bool,
     /// How far its counters are on at time 0.
@@ -73,7 +73,7 @@ enum Dark {
     OtherBank,
 }
 
-const PLAIN: Design = Design {
+const PLAIN: FakeDesign = FakeDesign {
     slots: 4,
     half_bias: false,
     ahead: 0,
@@ -87,7 +87,7 @@ const PLAIN: Design = Design {
     spoil: |_, _| {},
 };
 
-impl Design {
+impl FakeDesign {
     /// The outputs, and whether SYNC is pulled.
     fn at(&self, real: u64) -> (Drive, bool) {
         let half = (self.warp)(real) + self.ahead;
@@ -197,11 +197,11 @@ impl Harness {
         self
     }
 
-    fn run(self, designs: &[Design], frames: u64) -> Self {
+    fn run(self, designs: &[FakeDesign], frames: u64) -> Self {
         self.halves(designs, 48 * frames)
     }
 
-    fn halves(mut self, designs: &[Design], halves: u64) -> Self {
+    fn halves(mut self, designs: &[FakeDesign], halves: u64) -> Self {
         for _ in 0..halves {
             self.half += 1;
             self.pins.lines.clk ^= every_chip(self.pins.drives.len());
@@ -212,7 +212,7 @@ impl Harness {
                 self.pins.drives[chip] = drive;
                 pullers |= ChipSet::from(pulls) << chip;
             }
-            let Design {
+            let FakeDesign {
                 delay, sync_width, ..
             } = designs[0];
             self.sample(delay, true);
@@ -257,7 +257,7 @@ fn disabled(mut picture: Picture) -> Picture {
     picture
 }
 
-const OFF: Design = Design {
+const OFF: FakeDesign = FakeDesign {
     spoil: |_, drive| *drive = DISABLED,
     ..PLAIN
 };

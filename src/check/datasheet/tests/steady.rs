@@ -11,7 +11,7 @@ fn every_legal_waveform_passes(
 ) {
     let picture = picture(DriveMode::ALL[slots as usize - 1], bias_bit, 0, false);
     for (ahead, frame_inversion) in (0..48).zip([false, false, true].into_iter().cycle()) {
-        let design = Design {
+        let design = FakeDesign {
             slots,
             half_bias: bias_bit && slots > 1,
             ahead,
@@ -27,19 +27,19 @@ fn every_legal_waveform_passes(
 }
 
 #[rstest]
-#[case::slow_driver(Design { delay: 30_000, ..PLAIN }, "pass")]
-#[case::columns_shifted(Design { spoil: |_, d| d.seg[0] = d.seg[0].rotate_left(2), ..PLAIN }, "lit S0")]
-#[case::wrong_tap_once(Design { spoil: |at, d| d.seg[0] ^= u64::from(at == 300) << 10, ..PLAIN }, "rms S5")]
-#[case::wrong_value_once(Design { spoil: |at, d| d.seg[0] ^= u64::from(at == 300) << 11, ..PLAIN }, "lit S5")]
-#[case::blank_once(Design { spoil: |at, d| if at == 300 { *d = DISABLED }, ..PLAIN }, "lit BP0")]
-#[case::wrong_bias(Design { half_bias: true, ..PLAIN }, "rms half_bias")]
-#[case::one_polarity(Design { warp: |at| at / 12 * 12 + at % 6, sync_before_end: 11, ..PLAIN }, "dc BP0")]
-#[case::uneven_slots(Design { warp: |at| if at % 48 / 2 == 6 { at - 12 } else { at }, ..PLAIN }, "rms BP0")]
-#[case::frame_too_short(Design { warp: |at| 2 * at, sync_before_end: 99, ..PLAIN }, "frame-rate BP0")]
-#[case::frame_too_long(Design { warp: |at| at / 50 * 48 + (at % 50).min(47), ..PLAIN }, "frame-rate BP0")]
-#[case::standing(Design { warp: |_| 0, ..PLAIN }, "frame-rate BP0")]
-#[case::scanned_backwards(Design { warp: |at| 36 - at % 48 / 12 * 12 + at % 12, ..PLAIN }, "scan-order BP2")]
-fn in_1_to_4(#[case] design: Design, #[case] verdict: &str) {
+#[case::slow_driver(FakeDesign { delay: 30_000, ..PLAIN }, "pass")]
+#[case::columns_shifted(FakeDesign { spoil: |_, d| d.seg[0] = d.seg[0].rotate_left(2), ..PLAIN }, "lit S0")]
+#[case::wrong_tap_once(FakeDesign { spoil: |at, d| d.seg[0] ^= u64::from(at == 300) << 10, ..PLAIN }, "rms S5")]
+#[case::wrong_value_once(FakeDesign { spoil: |at, d| d.seg[0] ^= u64::from(at == 300) << 11, ..PLAIN }, "lit S5")]
+#[case::blank_once(FakeDesign { spoil: |at, d| if at == 300 { *d = DISABLED }, ..PLAIN }, "lit BP0")]
+#[case::wrong_bias(FakeDesign { half_bias: true, ..PLAIN }, "rms half_bias")]
+#[case::one_polarity(FakeDesign { warp: |at| at / 12 * 12 + at % 6, sync_before_end: 11, ..PLAIN }, "dc BP0")]
+#[case::uneven_slots(FakeDesign { warp: |at| if at % 48 / 2 == 6 { at - 12 } else { at }, ..PLAIN }, "rms BP0")]
+#[case::frame_too_short(FakeDesign { warp: |at| 2 * at, sync_before_end: 99, ..PLAIN }, "frame-rate BP0")]
+#[case::frame_too_long(FakeDesign { warp: |at| at / 50 * 48 + (at % 50).min(47), ..PLAIN }, "frame-rate BP0")]
+#[case::standing(FakeDesign { warp: |_| 0, ..PLAIN }, "frame-rate BP0")]
+#[case::scanned_backwards(FakeDesign { warp: |at| 36 - at % 48 / 12 * 12 + at % 12, ..PLAIN }, "scan-order BP2")]
+fn in_1_to_4(#[case] design: FakeDesign, #[case] verdict: &str) {
     assert_eq!(
         Harness::new(1, &mux4()).run(&[design], 8).verdict(),
         verdict
@@ -48,7 +48,7 @@ fn in_1_to_4(#[case] design: Design, #[case] verdict: &str) {
 
 #[test]
 fn a_driver_may_take_30_us_and_no_more() {
-    let slow = Design {
+    let slow = FakeDesign {
         delay: 30_001,
         ..PLAIN
     };
@@ -68,7 +68,7 @@ fn a_glitch_between_two_edges(#[case] after: Nanos, #[case] span: Nanos, #[case]
 
 #[test]
 fn bp3_must_repeat_bp1_in_1_to_3() {
-    let design = Design {
+    let design = FakeDesign {
         slots: 3,
         spoil: |_, drive| drive.bp = drive.bp & 0x3F | drive.bp << 6,
         ..PLAIN
@@ -83,7 +83,10 @@ fn bp3_must_repeat_bp1_in_1_to_3() {
 #[case(|_, d: &mut Drive| d.bp = 0xFF, "disabled S0")]
 fn a_disabled_display_is_at_vlcd(#[case] spoil: fn(u64, &mut Drive), #[case] verdict: &str) {
     let rig = Harness::new(1, &disabled(mux4()));
-    assert_eq!(rig.run(&[Design { spoil, ..PLAIN }], 3).verdict(), verdict);
+    assert_eq!(
+        rig.run(&[FakeDesign { spoil, ..PLAIN }], 3).verdict(),
+        verdict
+    );
 }
 
 #[rstest]
@@ -112,13 +115,13 @@ fn an_unknown_mode_leaves_nothing_to_compare() {
 fn unknown_blinking_leaves_the_dark_elements_to_compare(#[case] data: u64, #[case] verdict: &str) {
     let mut picture = mux4();
     picture.registers.blink = None;
-    let rig = Harness::new(1, &picture).run(&[Design { data, ..PLAIN }], 3);
+    let rig = Harness::new(1, &picture).run(&[FakeDesign { data, ..PLAIN }], 3);
     assert_eq!(rig.verdict(), verdict);
 }
 
 #[test]
 fn a_wrong_element_comes_with_both_panels() {
-    let design = Design { data: 4, ..PLAIN };
+    let design = FakeDesign { data: 4, ..PLAIN };
     let findings = Harness::new(1, &mux4()).run(&[design], 3).finish();
     let mismatch = &findings.mismatches[0];
     assert_eq!(mismatch.message, "element BP2/S0 should be off, but is lit");

@@ -44,7 +44,7 @@ fn the_other_flaw_is_found(
         }];
         rig.outputs.waive(RuleSet::of(&rig.findings.waived));
         let rig = rig.run(
-            &[Design {
+            &[FakeDesign {
                 slots: 3,
                 spoil,
                 ..PLAIN

@@ -6,7 +6,7 @@ use crate::sim::Oscillator;
 use crate::sim::dut::connections::{Connections, Slice};
 use crate::sim::dut::ports::Direction;
 use crate::sim::dut::wrapper::is_open_drain;
-use crate::sim::external::{Logic, Wiring};
+use crate::sim::external::{BitExpr, Wiring};
 use crate::sim::ports::{input, output};
 use crate::trace::portmap::{Pad, Port};
 
@@ -29,7 +29,7 @@ pub(super) enum Bit {
 }
 
 /// Bit 0 of each vector is a spare, so that none is empty.
-pub(super) struct Layout {
+pub(super) struct BitLayout {
     /// For each of their ports, lowest bit first.
     pub bits: Vec<Vec<Bit>>,
     pub inputs: usize,
@@ -37,7 +37,7 @@ pub(super) struct Layout {
     pub pads: usize,
 }
 
-impl Layout {
+impl BitLayout {
     pub fn new(connections: &Connections) -> Self {
         let (mut inputs, mut outputs, mut pads) = (1, 1, 1);
         let next = |count: &mut usize| std::mem::replace(count, *count + 1);
@@ -109,7 +109,7 @@ impl Layout {
 
 /// Does for other simulators what `wrapper.rs` does for Verilator.
 struct Mapping<'a> {
-    layout: &'a Layout,
+    layout: &'a BitLayout,
     connections: &'a Connections<'a>,
 }
 
@@ -126,7 +126,7 @@ impl Mapping<'_> {
             .copied()
     }
 
-    fn feeds(&self) -> Vec<Option<Logic>> {
+    fn feeds(&self) -> Vec<Option<BitExpr>> {
         let mut feeds = vec![None; self.layout.inputs];
         let mut feed = |bit, logic| {
             if let Bit::Input(input) | Bit::Inout { input, .. } = bit {
@@ -136,11 +136,12 @@ impl Mapping<'_> {
         for port in Port::ALL {
             for (place, (bit, slice)) in self.bits(port).enumerate() {
                 match input_mask(port) {
-                    Some(mask) => {
-                        feed(bit, Logic::Input(mask << place).inverted_if(slice.inverted))
-                    }
+                    Some(mask) => feed(
+                        bit,
+                        BitExpr::Input(mask << place).inverted_if(slice.inverted),
+                    ),
                     None if is_open_drain(slice.port, self.connections) => {
-                        feed(bit, Logic::Constant(true))
+                        feed(bit, BitExpr::Constant(true))
                     }
                     None => {}
                 }
@@ -148,23 +149,23 @@ impl Mapping<'_> {
         }
         for &(slice, value) in &self.connections.ties {
             for (place, bit) in (0..).zip(self.bits_of(slice)) {
-                feed(bit, Logic::Constant(value.unbounded_shr(place) & 1 == 1));
+                feed(bit, BitExpr::Constant(value.unbounded_shr(place) & 1 == 1));
             }
         }
         feeds
     }
 
-    fn read(&self, (bit, slice): (Bit, Slice)) -> Logic {
+    fn read(&self, (bit, slice): (Bit, Slice)) -> BitExpr {
         let logic = match bit {
-            Bit::Output(at) if is_open_drain(slice.port, self.connections) => Logic::PulledUp(at),
-            Bit::Output(at) => Logic::Output(at),
-            Bit::Inout { pad, .. } => Logic::Level(pad),
-            _ => Logic::Constant(false),
+            Bit::Output(at) if is_open_drain(slice.port, self.connections) => BitExpr::PulledUp(at),
+            Bit::Output(at) => BitExpr::Output(at),
+            Bit::Inout { pad, .. } => BitExpr::Level(pad),
+            _ => BitExpr::Constant(false),
         };
         logic.inverted_if(slice.inverted)
     }
 
-    fn read_all(&self, port: Port) -> Vec<Logic> {
+    fn read_all(&self, port: Port) -> Vec<BitExpr> {
         self.bits(port).map(|bit| self.read(bit)).collect()
     }
 
@@ -175,43 +176,43 @@ impl Mapping<'_> {
             .and_then(|_| self.bits(pad.input()).next())
     }
 
-    fn drives(&self, bit: (Bit, Slice), high: bool) -> Logic {
-        Logic::All(vec![driven(bit.0), self.read(bit).inverted_if(!high)])
+    fn drives(&self, bit: (Bit, Slice), high: bool) -> BitExpr {
+        BitExpr::All(vec![driven(bit.0), self.read(bit).inverted_if(!high)])
     }
 
-    fn line(&self, port: Port) -> Logic {
+    fn line(&self, port: Port) -> BitExpr {
         let (connections, pad) = (self.connections, port.pad().and_then(|pad| self.pad(pad)));
         if let (Port::SclLow | Port::SdaLow | Port::SyncLow, Some(pad)) = (port, pad) {
             let beside = self
                 .bits(port)
                 .filter(|(_, slice)| slice.port != pad.1.port);
-            return Logic::any(
+            return BitExpr::any(
                 beside
                     .map(|bit| self.read(bit))
                     .chain([self.drives(pad, false)]),
             );
         }
         match (port, pad) {
-            _ if connections.has(port) => Logic::any(self.read_all(port)),
+            _ if connections.has(port) => BitExpr::any(self.read_all(port)),
             _ if connections.constants.contains_key(&port) => {
-                Logic::Constant(connections.constants[&port] != 0)
+                BitExpr::Constant(connections.constants[&port] != 0)
             }
             (Port::ClkOut | Port::ClkEnable, _)
                 if connections.oscillator() == Oscillator::Absent =>
             {
-                Logic::Constant(false)
+                BitExpr::Constant(false)
             }
-            (Port::ClkEnable, None) => Logic::Input(input::EXT_CLK).inverted_if(true),
+            (Port::ClkEnable, None) => BitExpr::Input(input::EXT_CLK).inverted_if(true),
             (Port::ClkEnable, Some((bit, _))) => driven(bit),
             (Port::ClkOut, Some(pad)) => self.drives(pad, true),
             (Port::ClkOut, None) if connections.oscillator_stands_for_clk() => {
-                Logic::Input(input::OSC)
+                BitExpr::Input(input::OSC)
             }
-            _ => Logic::Constant(false),
+            _ => BitExpr::Constant(false),
         }
     }
 
-    fn strays(&self) -> Vec<(u8, Logic)> {
+    fn strays(&self) -> Vec<(u8, BitExpr)> {
         let mut strays = vec![(StrayDrive::SclLow as u8, self.line(Port::SclLow))];
         for (drive, line, pull) in [
             (StrayDrive::SdaHigh, Pad::Sda, Port::SdaLow),
@@ -223,7 +224,7 @@ impl Mapping<'_> {
             let drains = drains.map(|bit| self.drives(bit, false));
             let highs = drains.chain(self.pad(line).map(|pad| self.drives(pad, true)));
             // An unknown drive on these lines is reported as such.
-            strays.push((drive as u8, Logic::Surely(Logic::any(highs).into())));
+            strays.push((drive as u8, BitExpr::Surely(BitExpr::any(highs).into())));
         }
         for (drive, port) in [
             (StrayDrive::SclHigh, Port::Scl),
@@ -234,17 +235,17 @@ impl Mapping<'_> {
         ] {
             strays.push((
                 drive as u8,
-                Logic::any(self.bits(port).map(|(bit, _)| driven(bit))),
+                BitExpr::any(self.bits(port).map(|(bit, _)| driven(bit))),
             ));
         }
         strays
     }
 }
 
-fn driven(bit: Bit) -> Logic {
+fn driven(bit: Bit) -> BitExpr {
     match bit {
-        Bit::Inout { pad, .. } => Logic::Driven(pad),
-        _ => Logic::Constant(false),
+        Bit::Inout { pad, .. } => BitExpr::Driven(pad),
+        _ => BitExpr::Constant(false),
     }
 }
 

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use self::entity::Entity;
-use self::layout::Layout;
+use self::layout::BitLayout;
 use super::build::{self, Built};
 use super::cache::{Traits, digest, digest_file};
 use super::connections::Connections;
@@ -53,7 +53,7 @@ pub(super) fn build(file: &DutFile, commands: &Commands) -> Result<Built> {
         None => (stub::ports(file)?, Vec::new()),
     };
     let connections = Connections::new(file, &ports)?;
-    let layout = Layout::new(&connections);
+    let layout = BitLayout::new(&connections);
     let (language, text) = match &entity {
         Some(entity) => (
             Language::Vhdl,

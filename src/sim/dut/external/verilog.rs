@@ -1,6 +1,6 @@
 //! Writes the testbench for a Verilog top.
 
-use super::layout::{Bit, Layout};
+use super::layout::{Bit, BitLayout};
 use crate::sim::dut::connections::Connections;
 use crate::sim::dut::file::DutFile;
 use crate::sim::dut::ports::{Direction, Shape, TopPort};
@@ -11,10 +11,10 @@ const LINK: &str = include_str!("link.sv");
 pub(super) fn testbench(
     file: &DutFile,
     connections: &Connections,
-    layout: &Layout,
+    layout: &BitLayout,
     phases: Phases,
 ) -> String {
-    let Layout {
+    let BitLayout {
         inputs,
         outputs,
         pads,

@@ -4,7 +4,7 @@
 //! of a port's type means there what it means in the entity. Our own names begin with `lcd_cosim_`.
 
 use super::entity::{Entity, Interface};
-use super::layout::{Bit, Layout};
+use super::layout::{Bit, BitLayout};
 use crate::error::{Error, Result};
 use crate::sim::dut::ports::{Bounds, Shape, TopPort};
 use crate::sim::external::Phases;
@@ -162,7 +162,7 @@ fn indices(depth: Option<usize>, shape: Option<Shape>, inner: Bounds, offset: us
 pub(super) fn testbench(
     entity: &Entity,
     (ports, inner): (&[TopPort], &[Bounds]),
-    layout: &Layout,
+    layout: &BitLayout,
     phases: Phases,
 ) -> String {
     let (mut statements, mut pins) = (Vec::new(), Vec::new());

@@ -59,10 +59,10 @@ pub fn read(input: impl BufRead) -> Result<Top, Box<dyn Error>> {
 pub fn files(meta: &str) -> Result<BTreeMap<String, String>, Box<dyn Error>> {
     #[derive(Deserialize)]
     struct Meta {
-        files: BTreeMap<String, File>,
+        files: BTreeMap<String, SourceFile>,
     }
     #[derive(Deserialize)]
-    struct File {
+    struct SourceFile {
         filename: String,
     }
     let files = serde_json::from_str::<Meta>(meta)?.files.into_iter();

@@ -7,7 +7,7 @@ pub(super) mod xml;
 use std::collections::HashMap;
 
 use super::power_on::TwoStatePins;
-use crate::trace::portmap::Signal;
+use crate::trace::portmap::NamedSignal;
 
 /// Keeps widths, and the elements of an array, to what can be listed.
 const MOST_BITS: usize = 1 << 16;
@@ -98,17 +98,17 @@ impl TopPort {
     }
 
     /// What a port map may name, each with its offset in the port: the whole, and the elements.
-    pub fn signals(&self) -> Vec<(Signal, usize)> {
+    pub fn signals(&self) -> Vec<(NamedSignal, usize)> {
         let name = self.name.clone();
         match self.shape {
             None => Vec::new(),
-            Some(Shape::Vector((left, right))) => vec![(Signal { name, left, right }, 0)],
+            Some(Shape::Vector((left, right))) => vec![(NamedSignal { name, left, right }, 0)],
             Some(shape @ Shape::Array { element_width, .. }) => {
                 let element = |(index, offset)| {
-                    let signal = Signal::new(format!("{name}[{index}]"), element_width);
+                    let signal = NamedSignal::new(format!("{name}[{index}]"), element_width);
                     (signal, offset)
                 };
-                let whole = (Signal::new(&name, shape.width()), 0);
+                let whole = (NamedSignal::new(&name, shape.width()), 0);
                 let elements = shape.elements().into_iter().map(element);
                 [whole].into_iter().chain(elements).collect()
             }

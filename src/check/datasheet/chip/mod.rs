@@ -1,31 +1,29 @@
 //! One chip's outputs, from half clock to half clock.
 
-use std::ops::RangeInclusive;
+mod levels;
+mod tally;
+mod timing;
 
 use super::allowed::AllowedSettings;
 use super::blink::BlinkTimer;
 use super::changes::Changes;
-use super::columns::{Columns, Output, count, each_word};
+use super::columns::{Columns, count};
 use super::failure::OutputFailure;
 use super::fault::OutputFault;
 use super::leeway::Leeway;
 use super::scan::Scan;
-use super::settling::{HalfClock, Levels, Moves, Settling};
-use super::sync::{Context, SyncPulls};
+use super::settling::{HeldLevels, Settling};
+use super::sync::SyncPulls;
 use super::waived::WaivedFaults;
-use super::waveform::{self, Phase, Reading};
+use super::waveform::{Phase, Reading};
 use super::{FRAME, Tick};
+use crate::check::Topic;
 use crate::check::findings::Findings;
-use crate::check::query::Query;
 use crate::check::waiver::RuleSet;
-use crate::check::{Seen, Topic};
 use crate::chip::board;
 use crate::chip::part::{CLOCKS_PER_FRAME, Part, ROWS};
 use crate::chip::time::Nanos;
 use crate::model::{Blink, DriveMode, Picture, Row};
-
-/// The share of a blink period that its second half may have without a warning.
-const USUAL_DUTY: RangeInclusive<f64> = 1.0 / 3.0..=2.0 / 3.0;
 
 /// What became of the levels of a half clock.
 #[derive(Debug, Clone, Copy)]
@@ -63,7 +61,7 @@ pub(super) struct ChipOutputs {
     judged: Option<Judged>,
     ended: Option<Judged>,
     /// Levels that were right, as long as the same is allowed. Most half clocks repeat the last.
-    right: Option<(Levels, Reading)>,
+    right: Option<(HeldLevels, Reading)>,
     /// The slot in which the display register holds another's row, and since when.
     stale: Option<(usize, Tick)>,
     /// Half clocks in a row that were compared, and in which nothing was changing.
@@ -239,7 +237,7 @@ impl ChipOutputs {
 
     /// The outputs move to `levels`. `cause` is when an input other than CLK last moved.
     #[inline]
-    pub fn moved(&mut self, levels: Levels, cause: Nanos) {
+    pub fn moved(&mut self, levels: HeldLevels, cause: Nanos) {
         self.look(levels.since);
         self.settling.moved(levels, cause);
     }
@@ -311,184 +309,6 @@ impl ChipOutputs {
     fn is_known(&self, time: Nanos) -> bool {
         time >= self.waking_until
             && (self.must_be_blank || !self.settings().has(AllowedSettings::UNKNOWN))
-    }
-
-    /// Judges the levels that stand at `time`, if they have settled.
-    #[inline]
-    fn look(&mut self, time: Nanos) {
-        let (known, (so_far, until)) = (self.is_known(time), self.known);
-        let more = time.saturating_sub(until.max(self.waking_until));
-        self.known = (so_far + more * Nanos::from(known), until.max(time));
-        if let Some(&levels) = self.settling.take(time).filter(|_| known) {
-            self.judge(&levels);
-        }
-    }
-
-    #[inline]
-    fn judge(&mut self, levels: &Levels) {
-        let same = |old: &Levels| (old.drive, old.undefined) == (levels.drive, levels.undefined);
-        if let Some((_, reading)) = self.right.as_ref().filter(|right| same(&right.0)) {
-            self.judged = Some(Judged::Right(*reading));
-            return;
-        }
-        let reading = match self.must_be_blank {
-            true => waveform::disabled(levels, &self.columns),
-            false => {
-                waveform::read(levels, self.changes.allowed(), &self.columns).or_else(|wrong| {
-                    let (now, seen) = ((self.tick, &self.picture), (*levels, self.columns));
-                    (self.waived).read_past(wrong, now, seen, self.changes.allowed())
-                })
-            }
-        };
-        self.right = reading.ok().map(|reading| (*levels, reading));
-        let (judged, phase) = match reading {
-            Ok(reading) => (Judged::Right(reading), reading.phase),
-            Err(wrong) if wrong.other_row && self.may_be_stale(wrong.phase) => {
-                let reading = Reading {
-                    phase: wrong.phase,
-                    blank: false,
-                    second_half: None,
-                };
-                (Judged::Right(reading), None)
-            }
-            Err(wrong) => {
-                self.fail(levels.since.max(self.waking_until), wrong.fault);
-                (Judged::Wrong(wrong.phase), wrong.phase)
-            }
-        };
-        self.judged = Some(judged);
-        if let (Some(failure), Some(phase)) = (&mut self.failure, phase) {
-            failure.see(levels, phase, self.changes.allowed(), &self.columns);
-        }
-    }
-
-    /// When the timing jumps, the display register may keep its row until the next slot begins.
-    fn may_be_stale(&mut self, phase: Option<Phase>) -> bool {
-        let (slot, tick) = (phase.map_or(0, Phase::slot), self.tick);
-        let goes_on = |(stale, since)| stale == slot && tick < since + FRAME;
-        if !self.stale.is_some_and(goes_on) {
-            self.stale = self.leeway.stale_row(tick).then_some((slot, tick));
-        }
-        self.stale.is_some()
-    }
-
-    /// Adds the half clock so far to the chip's compared share.
-    fn account(&mut self, findings: &mut Findings) {
-        let known = std::mem::take(&mut self.known.0);
-        findings.shares[self.index].add(known, self.judged.is_some());
-    }
-
-    /// Only a segment that may show either of two values has a reason to move on its own.
-    #[inline]
-    fn check_moves(&mut self, half_clock: &HalfClock, findings: &mut Findings) {
-        let uncaused = |moves: &Option<Moves>| -> Option<(Nanos, Output)> {
-            let moves = moves.as_ref()?;
-            let changing = (self.changes.allowed()).columns_where(|cells| cells.undecided());
-            Some((moves.time, moves.outputs.without(&changing).first()?))
-        };
-        if let Some((time, output)) = uncaused(&half_clock.late) {
-            let delay = time - half_clock.began;
-            self.fail(time, OutputFault::Late { output, delay });
-        } else if let (Some((time, output)), false) = (uncaused(&half_clock.bounced), self.failed) {
-            findings.query(time, self.index, Query::Bounce(output.to_string()));
-        }
-    }
-
-    #[inline]
-    fn check_timing(
-        &mut self,
-        began: Nanos,
-        time: Nanos,
-        in_leeway: bool,
-        findings: &mut Findings,
-    ) {
-        let (tick, settings) = (self.tick, self.settings());
-        let (phase, blank, second_half) = match self.ended {
-            Some(Judged::Right(reading)) => (reading.phase, reading.blank, reading.second_half),
-            Some(Judged::Wrong(phase)) => (phase, false, None),
-            None => (None, false, None),
-        };
-        self.stale
-            .take_if(|stale| Some(stale.0) != phase.map(Phase::slot));
-        if let Err(fault) = (self.scan).step(tick, (phase, blank), settings, &mut self.leeway) {
-            self.fail(began, fault);
-        }
-
-        let rate = self.picture.registers.blink.map_or(0, |blink| blink.rate);
-        if let Some(half) = second_half.filter(|_| !in_leeway && rate != 0) {
-            findings.histories[self.index].blink_half(began, tick, half);
-        }
-        match second_half {
-            _ if in_leeway || rate == 0 => self.blink = BlinkTimer::default(),
-            None => {}
-            Some(half) => match self.blink.step(tick, half, (16 * FRAME) << rate) {
-                Ok(Some(duty)) if !USUAL_DUTY.contains(&duty) => {
-                    findings.query(began, self.index, Query::BlinkDuty(duty));
-                }
-                Ok(_) => {}
-                Err(fault) => {
-                    self.blink = BlinkTimer::default();
-                    self.fail(began, fault);
-                }
-            },
-        }
-
-        let known =
-            self.is_known(time) && !self.in_reset && !settings.has(AllowedSettings::UNKNOWN);
-        let last = self.picture.backplanes() - 1;
-        let Some(sync) = &mut self.sync else { return };
-        if !known {
-            return sync.forget(tick);
-        }
-        let slowest = settings.modes().next().unwrap_or(DriveMode::Static);
-        let context = Context {
-            tick,
-            blank,
-            blinks_dark: settings.blinks_dark() && settings.has(AllowedSettings::ENABLED),
-            outside_last_slot: (phase.filter(|phase| !in_leeway && phase.slot() != last))
-                .map(|_| last),
-            slot_length: 2 * Tick::from(slowest.slot_clocks()),
-            regular_since: self.scan.regular_since(),
-        };
-        for (time, fault) in sync.step(time, context) {
-            self.fail(time, fault);
-        }
-    }
-
-    /// Counts what was compared and found right, and notes each frame in which nothing changed.
-    #[inline]
-    fn count(&mut self, time: Nanos, in_leeway: bool, findings: &mut Findings) {
-        let Some(Judged::Right(reading)) = self.ended.filter(|_| !self.failed) else {
-            (self.compared, self.steady) = (0, 0);
-            return;
-        };
-        self.compared += 1;
-        if self.compared.is_multiple_of(FRAME) {
-            let open = (self.changes.allowed()).columns_where(|cells| cells.unknown);
-            let known = each_word(|word| self.columns[word] & !open[word]);
-            let columns = if reading.blank { self.columns } else { known };
-            findings.compared.frames += 1;
-            findings.compared.levels += CLOCKS_PER_FRAME * (ROWS as u64 + count(&columns));
-            if let (Err(fault), false) = (self.scan.check_period(self.tick), in_leeway) {
-                return self.fail(time, fault);
-            }
-        }
-        let steady = !in_leeway && self.changes.steady() && !self.blink.has_just_turned(self.tick);
-        self.steady = if steady { self.steady + 1 } else { 0 };
-        // The frame's first half clock is the last in which the old picture was allowed.
-        if self.steady % FRAME == FRAME - 1 {
-            self.note_frame(time, findings);
-        }
-    }
-
-    fn note_frame(&self, time: Nanos, findings: &mut Findings) {
-        findings.note(time, || Topic::Frame {
-            chip: self.index,
-            seen: Seen::of(
-                &self.picture,
-                self.blink.second_half(self.tick) == Some(true),
-            ),
-        });
     }
 
     fn report(&mut self, findings: &mut Findings) {
