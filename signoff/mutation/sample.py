@@ -10,7 +10,8 @@ from ..parts import Part
 from ..tools import RTL, ToolError, words, yosys
 
 SELECTOR_BITS = 16
-ORIGINAL = "original.json"
+# RTLIL keeps the counter that Yosys names new cells by. From JSON it would start again, and clash.
+ORIGINAL = "original.il"
 # Samples up to this size come from one draw, so that a small one is the start of a larger.
 DRAWN = 1000
 
@@ -56,7 +57,7 @@ def place(cell: Cell, cells: dict[str, Cell]) -> tuple[str, int]:
 def sample(part: Part, count: int, seed: int, folder: Path) -> list[Mutant]:
     """Leaves the netlist that they are mutants of in `folder`, for `insert`."""
     drawn = max(count, DRAWN)
-    original, listed = folder / ORIGINAL, folder / "list.ys"
+    original, listed = folder / "original.json", folder / "list.ys"
     no_reset = "rename rst_ni tied; delete -port w:tied; connect -nounset -set tied 1'b1; add -input rst_ni 1"
     yosys(
         folder / "sample.ys",
@@ -67,7 +68,7 @@ def sample(part: Part, count: int, seed: int, folder: Path) -> list[Mutant]:
         "delete -port w:idle_o",
         "" if part.power_on_reset else no_reset,
         "cd; opt -keepdc; wreduce; opt -keepdc -fine; wreduce; setundef -zero; opt_clean",
-        f"write_json {original}",
+        f"write_json {original}; write_rtlil {folder / ORIGINAL}",
         # A few more, as some fall on a clock pin. A cycle-based bench cannot judge those.
         f"mutate -list {drawn + drawn // 8} -seed {seed} -o {listed}",
     )
@@ -89,7 +90,7 @@ def insert(part: Part, mutants: list[Mutant], folder: Path) -> Path:
     netlist = folder / "mutants.json"
     yosys(
         folder / "mutate.ys",
-        f"read_json {folder.parent / ORIGINAL}",
+        f"read_rtlil {folder.parent / ORIGINAL}",
         *(f"{m.command} -ctrl mutant_i {SELECTOR_BITS} {m.number}" for m in mutants),
         # A mutant may select two cases at once. The simulator and the prover must agree on the result.
         f"rename {part.name} mutants; rename -enumerate -pattern mutated%; pmuxtree; dffunmap -srst-only",
