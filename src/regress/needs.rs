@@ -53,6 +53,7 @@ pub(crate) fn find_needs(
         cause: TestFailure::Mismatch(mismatch.clone().into()).cause(),
         on_bus: mismatch.signal == "SDA",
         on_picture: !mismatch.expected_lit.is_empty() && mismatch.signal.starts_with('S'),
+        open_acks: None,
         needs: Vec::new(),
         also_fails: Vec::new(),
         shape: None,
@@ -90,6 +91,8 @@ struct Trials<'a> {
     cause: String,
     on_bus: bool,
     on_picture: bool,
+    /// How many acknowledges the model left open in the failure itself, once that has run.
+    open_acks: Option<u64>,
     needs: Vec<String>,
     also_fails: Vec<String>,
     /// Of the wrong picture in the last trial.
@@ -125,9 +128,15 @@ impl Trials<'_> {
         (!(self.stopped)()).then_some(())?;
         let request = Request::Script(self.test.to_owned(), script.to_string(), trial);
         let (reply, _): (Reply, _) = self.runner.run(&request).ok()??;
+        if self.open_acks.is_none() {
+            // A level can be wrong for any picture, and so where none is known.
+            self.on_picture &= reply.knows_picture;
+        }
         // A pass in which the model did not know what had been wrong is no evidence.
-        let compared =
-            (self.on_bus || reply.compared.levels > 0) && (!self.on_picture || reply.knows_picture);
+        let compared = match *self.open_acks.get_or_insert(reply.open_acks) {
+            before if self.on_bus => reply.open_acks <= before,
+            _ => reply.compared.levels > 0 && (!self.on_picture || reply.knows_picture),
+        };
         self.shape = (reply.fault.as_ref()).and_then(|fault| fault.mismatch()?.shape.clone());
         match reply.fault {
             Some(fault) => (fault.cause() == self.cause).then_some(true),

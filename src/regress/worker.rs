@@ -56,6 +56,8 @@ pub(super) struct Reply {
     pub compared: Compared,
     /// The model knows some element of the last frame.
     pub knows_picture: bool,
+    /// Acknowledges, chip by chip, that the model left open.
+    pub open_acks: u64,
     pub warnings: Vec<Warning>,
     pub waived: Vec<Waived>,
     pub hits: Hits,
@@ -74,7 +76,9 @@ impl From<TestFailure> for Reply {
 impl From<Outcome> for Reply {
     fn from(outcome: Outcome) -> Self {
         let first = outcome.mismatches.into_iter().next();
+        let bytes: usize = outcome.transfers.iter().map(|it| it.acks.len()).sum();
         Self {
+            open_acks: ((bytes * outcome.chips.len()) as u64).saturating_sub(outcome.compared.acks),
             fault: first.map(|mismatch| TestFailure::Mismatch(mismatch.into())),
             compared: outcome.compared,
             knows_picture: (outcome.chips.iter().flat_map(|chip| &chip.lit))

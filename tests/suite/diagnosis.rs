@@ -60,6 +60,15 @@ const EDITS: [(&str, &[(&str, &str)]); 4] = [
         "lcd_timing.v",
         &[
             ("(out_bank ^", "(out_bank & !bug(21) ^"),
+            ("|| bias_half)", "|| bias_half && !bug(22))"),
+            (
+                "integer i;",
+                "integer i; reg was_on = 0;\n always @(posedge clk) was_on <= was_on || disp_en;",
+            ),
+            (
+                "!disp_en ? 2'd3 : (sel",
+                "!disp_en ? (bug(23) && was_on ? 2'd0 : 2'd3) : (sel",
+            ),
             ("cnt >= 23", "cnt >= 23 + bug(15)"),
             (
                 "input      [127:0] ram,",
@@ -115,6 +124,8 @@ const POINTER_OF_FOUR_BITS: u8 = 19;
 /// From one power-on state in eight.
 const HOLDS_SDA_UNTIL_RESET: u8 = 20;
 const NO_OUTPUT_BANK: u8 = 21;
+const SEGMENTS_MISS_HALF_BIAS: u8 = 22;
+const DISABLES_TO_V_SS: u8 = 23;
 
 struct Buggy(TempDir);
 
@@ -289,6 +300,7 @@ fn a_blank_at_each_write_is_not_called_a_blink_period() {
 #[case::framing(ENABLING_ENDS_THE_COMMANDS, "fill 00; write 0x38 C8 70", &["only when commands share a transfer (C = 1)", "only at 1/3 bias"])]
 #[case::nothing(BAD_COLUMN, "fill 00; mode 1:4 on; pointer 0; data 11", &[])]
 #[case::a_column(BAD_COLUMN, "mode 1:4 on; pointer 8; data 11", &["only with `pointer 8`"])]
+#[case::no_mode_that_only_hides_it(ALWAYS_ACKNOWLEDGES, "select 2; pointer 28; data 55", &[])]
 #[case::a_hold_time(NO_HOLD_TIME, "timing lead 300 ns; write 0x38", &["only when SDA moves 300 ns ahead of SCL: the design needs an internal hold time"])]
 #[case::a_bus_time(SLOW_START, "mode 1:4 off", &["only at the minimum t_HD;STA of 600 ns"])]
 fn a_failed_run_says_what_it_needs(#[case] bug: u8, #[case] script: &str, #[case] needs: &[&str]) {
@@ -394,4 +406,20 @@ fn a_pass_by_the_luck_of_the_seed_gives_way_to_a_run_that_needs_the_reset() {
         &design.command(&format!("run t.lcd --no-wave --seed {unlucky}")),
         0,
     );
+}
+
+#[test]
+fn a_level_that_is_wrong_for_any_picture_has_its_needs_found_on_unwritten_ram() {
+    let design = Buggy::with(SEGMENTS_MISS_HALF_BIAS);
+    let needs = design.first_mismatch("init; mode 1:2 bias 1/2 on", "")["needs"].to_string();
+    assert!(needs.contains("only at 1/2 bias"), "{needs}");
+}
+
+#[test]
+fn a_wrong_level_after_disabling_names_what_a_disabled_display_shows() {
+    let design = Buggy::with(DISABLES_TO_V_SS);
+    let script = "power-on zeros; init; mode 1:4 on; wait 3 frames; mode 1:4 off";
+    let message = design.first_mismatch(script, " --no-trials")["message"].to_string();
+    let said = "or of a disabled display, all at V_LCD, but is V_SS, V_SS, V_SS, V_SS";
+    assert!(message.contains(said), "{message}");
 }

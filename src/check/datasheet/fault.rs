@@ -43,6 +43,8 @@ pub(super) enum OutputFault {
         half: bool,
     },
     Backplanes {
+        /// E has just changed, so all outputs may be at V_LCD instead.
+        or_disabled: bool,
         mode: DriveMode,
         levels: [u8; ROWS],
     },
@@ -219,10 +221,23 @@ impl OutputFault {
             ),
             Self::Bias { half: true } => sentence("the bias", "1/2", "1/3"),
             Self::Bias { half: false } => sentence("the bias", "1/3", "1/2"),
-            Self::Backplanes { mode, levels } => sentence(
+            Self::Backplanes {
+                mode,
+                or_disabled,
+                levels,
+            } => sentence(
                 "the pattern on BP0 to BP3",
-                format_args!("that of a phase in {mode} drive"),
-                levels.map(volts).join(", "),
+                format_args!(
+                    "that of a phase in {mode} drive{}",
+                    if or_disabled {
+                        " or of a disabled display, all at V_LCD"
+                    } else {
+                        ""
+                    }
+                ),
+                levels
+                    .map(|level| if level == 0 { "V_SS" } else { volts(level) })
+                    .join(", "),
             ),
             Self::Pairing { output, source } => sentence(
                 Output::Backplane(output),

@@ -245,6 +245,7 @@ fn wrong_backplanes(drive: &Drive, settings: AllowedSettings, all_high: bool) ->
             half: !drive.half_bias,
         },
         (None, _) => OutputFault::Backplanes {
+            or_disabled: settings.has(AllowedSettings::DISABLED),
             mode,
             levels: std::array::from_fn(level),
         },

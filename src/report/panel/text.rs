@@ -57,7 +57,7 @@ pub(crate) fn comparison(comparison: &Comparison, view: &View) -> String {
         [left.concat(), right.concat()].concat()
     };
 
-    lines.push(line("differing: X lit, o dark", Ink::Faint));
+    lines.push(line("differing: X lit, o dark; ? not known", Ink::Faint));
     lines.extend(left_out.then(|| line("more columns differ", Ink::Faint)));
     paint(&lines, view)
 }
