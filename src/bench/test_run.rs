@@ -73,16 +73,6 @@ impl<'a> TestRun<'a> {
             .iter()
             .map(|vcd| DesignSignals::declared_in(vcd))
             .collect();
-        let recorder = trace.as_ref().map(|path| {
-            Recorder::create(
-                path,
-                &board,
-                absent,
-                fixture,
-                options.format,
-                &design_signals,
-            )
-        });
         let settings = Settings {
             level,
             notes: false,
@@ -90,6 +80,8 @@ impl<'a> TestRun<'a> {
             absent,
             fixture,
         };
+        let recorder = (trace.as_ref())
+            .map(|path| Recorder::create(path, &board, settings, options.format, &design_signals));
         let notes = matches!(caller, Caller::Notes(_)) || trace.is_some();
         let mut checker = Checker::new(&board, Settings { notes, ..settings });
         checker.waive(options.waived(script));

@@ -8,7 +8,7 @@ use crate::check::outcome::Outcome;
 use crate::check::{Checker, Settings, waiver};
 use crate::chip::board::{Board, Fixture};
 use crate::chip::part::Part;
-use crate::chip::pins::{AbsentPins, Pins, Subscriber};
+use crate::chip::pins::{Pins, Subscriber};
 use crate::chip::time::{Nanos, Readable};
 use crate::error::{Error, Result};
 use crate::model::Level;
@@ -65,8 +65,8 @@ pub(crate) fn check_trace(
     }
     let trace = Trace::open(path)?;
     let (board, checker, ending) = match trace::board_of(&trace)? {
-        Some((board, absent, fixture)) if options.map.is_none() && options.scope.is_empty() => {
-            own(options, trace, board, absent, fixture, visitor)?
+        Some((board, settings)) if options.map.is_none() && options.scope.is_empty() => {
+            own(options, trace, board, settings, visitor)?
         }
         board => foreign(
             options,
@@ -88,8 +88,7 @@ fn own(
     options: &TraceOptions,
     trace: Trace,
     board: Board,
-    absent: AbsentPins,
-    fixture: Fixture,
+    as_run: Settings,
     visitor: Visitor,
 ) -> Result<(Board, Checker, TraceEnd)> {
     if let Some(part) = options.part.filter(|&part| part != board.part()) {
@@ -97,11 +96,8 @@ fn own(
         return Err(Error::new(cause).in_file(trace.path.display()));
     }
     let settings = Settings {
-        level: options.level.unwrap_or(Level::Exact),
-        notes: false,
-        foreign: false,
-        absent,
-        fixture,
+        level: options.level.unwrap_or(as_run.level),
+        ..as_run
     };
     let mut checker = Checker::new(&board, settings);
     checker.progress = options.progress.clone();

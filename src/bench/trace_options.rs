@@ -55,7 +55,7 @@ impl TraceOptions {
         self
     }
 
-    /// Checks at this level, in place of `exact` for a trace of this bench and `datasheet` for others.
+    /// Checks at this level, in place of `datasheet`, or for a trace of this bench that of its run.
     pub fn level(mut self, level: Level) -> Self {
         self.level = Some(level);
         self

@@ -62,7 +62,7 @@ const SETTLE: Nanos = 30 * MICROSECOND;
 const SYNC_LOW_TIME: Nanos = MICROSECOND;
 
 /// How to check.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Settings {
     pub level: Level,
     /// Keep notes for [`Checker::drain_notes`].

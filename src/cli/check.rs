@@ -25,7 +25,7 @@ pub struct CheckArgs {
     /// Look for chips only here, as in tb.dut; may be given for each chip of a cascade
     #[arg(long, value_name = "PATH")]
     scope: Vec<String>,
-    /// How closely to check [default: datasheet, or exact for our own traces]
+    /// How closely to check [default: datasheet, or for our own traces that of their run]
     #[arg(long)]
     level: Option<Level>,
     /// Fail on a warning, such as that the trace is truncated

@@ -7,7 +7,7 @@ use rstest::rstest;
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::dut::shared::{copy_of, with_cache};
+use crate::dut::shared::{assert_exit, copy_of, with_cache};
 use crate::support::json;
 
 const SEG32: &str = "examples/seg32/dut.toml";
@@ -71,4 +71,37 @@ fn the_second_design_passes_with_either_order_of_phases() {
         .unwrap();
         assert_regression_passes("300", ["--dut", file.to_str().unwrap()]);
     }
+}
+
+#[rstest]
+fn check_holds_our_trace_to_the_level_of_its_run(#[values("vcd", "fst")] format: &str) {
+    let out = TempDir::new().unwrap();
+    let mut run = with_cache();
+    run.args([
+        "run",
+        "examples/seg32/hello.lcd",
+        "--dut",
+        SEG32,
+        "--format",
+        format,
+        "--out",
+    ]);
+    assert_exit(&run.arg(out.path()).output().unwrap(), 0);
+    let check = |flags: &[&str]| {
+        let trace = out.path().join(format!("hello.{format}"));
+        json(
+            &with_cache()
+                .args(["check", "--json"])
+                .args(flags)
+                .arg(trace)
+                .output()
+                .unwrap(),
+        )
+    };
+    let outcome = check(&[]);
+    assert_eq!(
+        (&outcome["verdict"], &outcome["level"]),
+        (&"pass".into(), &"datasheet".into())
+    );
+    assert_eq!(check(&["--level", "exact"])["verdict"], "fail");
 }

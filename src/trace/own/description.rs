@@ -1,19 +1,23 @@
-//! The board, as the header of a trace describes it.
+//! The board and how it was checked, as the header of a trace describes it.
 //!
-//! The chips are in the names of their scopes and the rest is in the version string. VCD and FST
-//! both have these, and converters between the two keep them.
+//! The chips are in the names of their scopes and the rest is in the version string, which goes on
+//! in the date if it is too long. VCD and FST both have these, and converters between the two
+//! keep them.
 
+use crate::check::Settings;
 use crate::chip::board::{Board, Chip, ClockSource, Fixture};
 use crate::chip::features::Features;
 use crate::chip::output_form::OutputForm;
 use crate::chip::part::SEGMENT_WORDS;
 use crate::chip::pins::{AbsentPins, ChipSet, members, set_of};
 use crate::error::{Error, Result};
+use crate::model::Level;
 use crate::trace::Trace;
 use crate::trace::portmap::Port;
 
 const SIGNATURE: &str = "lcd-cosim trace ";
 const REVISION: &str = "1";
+const SEPARATOR: &str = "; ";
 const SAMPLE_PERIOD: &str = "sample ";
 
 const FEATURES: &str = "has ";
@@ -74,8 +78,9 @@ fn absent_fields(absent: &mut AbsentPins) -> [(&'static str, &mut ChipSet); 3] {
     ]
 }
 
-/// `lcd-cosim trace 1; clock external 1536; ff low; no sync 1`. FST has room for 128 bytes.
-pub(crate) fn version(board: &Board, mut absent: AbsentPins, fixture: Fixture) -> String {
+/// `lcd-cosim trace 1; clock external 1536; ff low; no sync 1`.
+pub(crate) fn version(board: &Board, settings: Settings) -> String {
+    let (mut absent, fixture) = (settings.absent, settings.fixture);
     let mut text = format!("{SIGNATURE}{REVISION}");
     if let ClockSource::External { hz } = board.clock {
         text += &format!("; clock external {hz}");
@@ -109,7 +114,17 @@ pub(crate) fn version(board: &Board, mut absent: AbsentPins, fixture: Fixture) -
     if fixture.sample_period != 0 {
         text += &format!("; {SAMPLE_PERIOD}{}", fixture.sample_period);
     }
+    if settings.level == Level::Datasheet {
+        text += "; datasheet";
+    }
     text
+}
+
+/// The whole fields of a [`version`] that fit into `bytes`, and the rest.
+pub(crate) fn cut(version: &str, bytes: usize) -> (&str, &str) {
+    let ends = version.match_indices(SEPARATOR).map(|(end, _)| end);
+    let fitting = ends.chain([version.len()]).filter(|&end| end <= bytes);
+    version.split_at(fitting.max().unwrap_or(0))
 }
 
 /// `pca85262_38_0`.
@@ -124,31 +139,35 @@ fn chip_of_scope(name: &str) -> Option<Chip> {
     Some(chip)
 }
 
-/// The board of one of our own traces, the pins that its chips lack, and what the bench put around
-/// them; `None` for a trace that something else wrote.
-pub(crate) fn board_of(trace: &Trace) -> Result<Option<(Board, AbsentPins, Fixture)>> {
-    let mut remarks = trace.header.remarks.iter().map(|remark| remark.trim());
-    let Some(version) = remarks.find(|remark| remark.starts_with(SIGNATURE)) else {
+/// The board of one of our own traces, and the settings that its run was checked with; `None` for a
+/// trace that something else wrote.
+pub(crate) fn board_of(trace: &Trace) -> Result<Option<(Board, Settings)>> {
+    let remark = |start| {
+        let mut remarks = trace.header.remarks.iter().map(|remark| remark.trim());
+        remarks.find(|remark| remark.starts_with(start))
+    };
+    let Some(version) = remark(SIGNATURE) else {
         return Ok(None);
     };
+    let version = [version, remark(SEPARATOR).unwrap_or_default()].concat();
     let chips = trace
         .header
         .variables
         .iter()
         .filter(|variable| variable.name == Port::HalfBias.name())
         .filter_map(|variable| chip_of_scope(variable.scope.rsplit('.').next()?));
-    board(version, chips.collect())
+    board(&version, chips.collect())
         .map(Some)
         .map_err(|error| error.in_file(trace.path.display()))
 }
 
-fn board(version: &str, chips: Vec<Chip>) -> Result<(Board, AbsentPins, Fixture)> {
+fn board(version: &str, chips: Vec<Chip>) -> Result<(Board, Settings)> {
     let unknown = |field: &str| {
         Error::new(format!(
             "the header says `{field}`, which this version of lcd-cosim does not know"
         ))
     };
-    let mut fields = version[SIGNATURE.len()..].split("; ");
+    let mut fields = version[SIGNATURE.len()..].split(SEPARATOR);
     if fields.next() != Some(REVISION) {
         return Err(unknown(version));
     }
@@ -156,6 +175,7 @@ fn board(version: &str, chips: Vec<Chip>) -> Result<(Board, AbsentPins, Fixture)
     board.set_chips(chips)?;
     let mut absent = AbsentPins::default();
     let mut fixture = Fixture::default();
+    let mut level = Level::Exact;
     for field in fields {
         let mut lacking = absent_fields(&mut absent).into_iter();
         let lacking = lacking.find_map(|(name, chips)| Some((field.strip_prefix(name)?, chips)));
@@ -169,6 +189,7 @@ fn board(version: &str, chips: Vec<Chip>) -> Result<(Board, AbsentPins, Fixture)
             _ if let Some(features) = field.strip_prefix(FEATURES) => {
                 read_features(features, &mut board).ok_or_else(|| unknown(field))?;
             }
+            "datasheet" => level = Level::Datasheet,
             "osc" => fixture.oscillator = true,
             "raw scl" => fixture.unfiltered = true,
             "one-hot" => fixture.outputs = OutputForm::OneHot,
@@ -192,5 +213,12 @@ fn board(version: &str, chips: Vec<Chip>) -> Result<(Board, AbsentPins, Fixture)
             }
         }
     }
-    Ok((board, absent, fixture))
+    let settings = Settings {
+        level,
+        notes: false,
+        foreign: false,
+        absent,
+        fixture,
+    };
+    Ok((board, settings))
 }

@@ -4,12 +4,14 @@ use std::path::{Path, PathBuf};
 use rstest::rstest;
 use tempfile::TempDir;
 
+use crate::check::Settings;
 use crate::check::{Note, Topic};
 use crate::chip::board::{Board, Chip, ClockSource, Fixture};
 use crate::chip::part::Part;
 use crate::chip::pins::{Pins, Subscriber};
 use crate::chip::time::{Nanos, SECOND};
 use crate::error::Result;
+use crate::model::Level;
 use crate::trace::Trace;
 use crate::trace::{Format, Recorder, board_of, replay, replay_trace};
 
@@ -37,6 +39,13 @@ const ABSENT: crate::chip::pins::AbsentPins = crate::chip::pins::AbsentPins {
     third_bias: 0,
 };
 
+const SETTINGS: Settings = Settings {
+    level: Level::Datasheet,
+    notes: false,
+    foreign: false,
+    absent: ABSENT,
+    fixture: FIXTURE,
+};
 const FIXTURE: Fixture = Fixture {
     oscillator: true,
     sample_period: 84,
@@ -91,8 +100,7 @@ fn busy_run(samples: u64) -> Vec<Received> {
 }
 
 fn record(path: &Path, events: &[Received], end: Nanos) -> Result<()> {
-    let mut recorder =
-        Recorder::create(path, &mixed_board(), ABSENT, FIXTURE, Format::of(path), &[])?;
+    let mut recorder = Recorder::create(path, &mixed_board(), SETTINGS, Format::of(path), &[])?;
     for event in events {
         match event {
             Received::Sample(time, pins) => recorder.sample(*time, pins)?,
@@ -118,7 +126,7 @@ fn every_pin_and_the_board_come_back(#[values("run.vcd", "run.fst")] name: &str)
     assert_eq!(played, events);
 
     let (trace, mut played) = (Trace::open(&path).unwrap(), Vec::new());
-    assert_eq!(board_of(&trace), Ok(Some((mixed_board(), ABSENT, FIXTURE))));
+    assert_eq!(board_of(&trace), Ok(Some((mixed_board(), SETTINGS))));
     let ending = replay_trace(trace, &mixed_board(), &mut played).unwrap();
     assert_eq!((ending.time, ending.truncated), (SECOND, None));
     assert_eq!(played, events);
@@ -189,7 +197,7 @@ fn a_late_note_is_written_as_one_token_and_moves_no_pin() {
     let folder = TempDir::new().unwrap();
     let path = folder.path().join("run.vcd");
     let board = Board::single(Part::Pca85262);
-    let mut recorder = Recorder::create(&path, &board, ABSENT, FIXTURE, Format::Vcd, &[]).unwrap();
+    let mut recorder = Recorder::create(&path, &board, SETTINGS, Format::Vcd, &[]).unwrap();
     let mut pins = Pins::new(1);
     for second in 0..3 {
         pins.lines.scl = second != 1;

@@ -57,7 +57,8 @@ pub(super) fn open(file: File, path: &Path) -> Result<(Header, FstBody)> {
     }
     .map_err(damaged)?;
 
-    let mut remarks = vec![reader.get_header().version];
+    let header = reader.get_header();
+    let mut remarks = vec![header.version, header.date];
     let mut variables = Vec::new();
     let mut scopes = Vec::new();
     let each = |entry| match entry {

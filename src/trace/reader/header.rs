@@ -7,7 +7,7 @@ pub(super) const MOST_BITS: u32 = 1 << 24;
 
 pub(crate) struct Header {
     pub variables: Vec<Variable>,
-    /// The version and the comments.
+    /// The version, the date and the comments.
     pub remarks: Vec<String>,
 }
 

@@ -59,7 +59,7 @@ pub(super) fn read(words: &mut VcdWords) -> Result<VcdHeader> {
             .at_line(line)
         };
         match keyword.as_str() {
-            "$version" | "$comment" => remarks.push(body),
+            "$version" | "$date" | "$comment" => remarks.push(body),
             "$timescale" => timescale = tick(&body),
             "$scope" if body.is_empty() => return Err(damaged()),
             "$scope" => scopes.push(body.split_once(' ').unwrap_or_default().1.to_owned()),

@@ -8,8 +8,9 @@ use std::path::{Path, PathBuf};
 use super::dump::{Dump, Sixths};
 use super::fst::FstDump;
 use super::vcd::VcdDump;
-use crate::chip::board::{Board, ClockSource, Fixture};
-use crate::chip::pins::{AbsentPins, Drive, Lines};
+use crate::check::Settings;
+use crate::chip::board::{Board, ClockSource};
+use crate::chip::pins::{Drive, Lines};
 use crate::chip::time::{MICROSECOND, Nanos};
 use crate::error::{Error, Result};
 use crate::model::{ByteKind, Effect, Levels};
@@ -103,13 +104,12 @@ impl Encoder {
     pub fn create(
         path: &Path,
         board: &Board,
-        absent: AbsentPins,
-        fixture: Fixture,
+        settings: Settings,
         format: Format,
         designs: &[DesignSignals],
     ) -> Result<Self> {
         let signals = Signals::with_designs(board, designs);
-        let version = description::version(board, absent, fixture);
+        let version = description::version(board, settings);
         let mut dump = open(path, &version, &signals, format).map_err(|e| unwritable(path, &e))?;
         dump.bit(signals.end_of_run, false);
         dump.bit(signals.mismatch, false);

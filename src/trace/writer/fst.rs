@@ -9,10 +9,14 @@ use fst_writer::{
 
 use super::dump::{Dump, Sixths, fraction, letter};
 use crate::chip::time::Nanos;
+use crate::trace::own::description;
 use crate::trace::own::signals::{Declaration, Id, SignalKind, Signals};
 
 /// Changes held in memory before they are compressed and written.
 const BLOCK_BYTES: usize = 4 << 20;
+
+/// What the header's version string holds.
+const VERSION_BYTES: usize = 127;
 
 /// `fst-writer` has no strings, so text is a vector of this many ASCII characters.
 pub(crate) const TEXT_CHARS: usize = 48;
@@ -47,11 +51,12 @@ impl<W: Write + Seek> FstDump<W> {
     }
 
     fn start(out: W, version: &str, signals: &Signals) -> Result<Self, FstWriteError> {
+        let (version, rest) = description::cut(version, VERSION_BYTES);
         let info = FstInfo {
             start_time: 0,
             timescale_exponent: -9,
             version: version.into(),
-            date: String::new(),
+            date: rest.into(),
             file_type: FstFileType::Verilog,
         };
         let mut header = FstHeaderWriter::new(BufWriter::new(out), &info)?;

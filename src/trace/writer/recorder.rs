@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 use std::path::Path;
 
 use super::encoder::{Encoder, Label, Record};
+use crate::check::Settings;
 use crate::check::{NOTE_LAG, Note, Topic};
-use crate::chip::board::{Board, Fixture};
-use crate::chip::pins::{AbsentPins, Lines, Pins, Subscriber};
+use crate::chip::board::Board;
+use crate::chip::pins::{Lines, Pins, Subscriber};
 use crate::chip::time::{MILLISECOND, Nanos};
 use crate::error::Result;
 use crate::trace::own::design::DesignSignals;
@@ -38,13 +39,12 @@ impl Recorder {
     pub fn create(
         path: &Path,
         board: &Board,
-        absent: AbsentPins,
-        fixture: Fixture,
+        settings: Settings,
         format: Format,
         designs: &[DesignSignals],
     ) -> Result<Self> {
         Ok(Self {
-            encoder: Encoder::create(path, board, absent, fixture, format, designs)?,
+            encoder: Encoder::create(path, board, settings, format, designs)?,
             held: VecDeque::new(),
             lines: None,
             design_times: vec![0; board.chips.len()],
