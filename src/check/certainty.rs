@@ -58,7 +58,7 @@ impl Certainty {
             frame_hz: frame.hz,
             v_on: frame.v_on(),
             v_off: frame.v_off(),
-            v_dc: Some(frame.v_dc()),
+            v_dc: frame.v_dc(),
             ..Shown::default()
         }
     }

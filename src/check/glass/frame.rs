@@ -12,6 +12,8 @@ const THRESHOLD: f64 = 0.5;
 pub(crate) struct Element {
     pub rms: f64,
     pub dc: f64,
+    /// Neither end was ever x or z, so these are voltages.
+    pub defined: bool,
 }
 
 impl Element {
@@ -54,11 +56,21 @@ impl Frame {
         let element = |(sum, squares): (f64, f64)| Element {
             rms: (squares / total).sqrt() / 6.0,
             dc: sum / total / 6.0,
+            defined: true,
         };
         Self {
             backplanes: None,
             hz: None,
             elements: std::array::from_fn(|row| sums.iter().map(|at| element(at[row])).collect()),
+        }
+    }
+
+    /// Takes the elements on these masks of undefined outputs out of the voltages.
+    pub(super) fn leave_out(&mut self, segments: &Drive, backplanes: &Drive) {
+        for (row, elements) in self.elements.iter_mut().enumerate() {
+            for (column, element) in elements.iter_mut().enumerate() {
+                element.defined &= backplanes.bp_tap(row) == 0 && segments.seg_tap(column) == 0;
+            }
         }
     }
 
@@ -79,14 +91,18 @@ impl Frame {
     }
 
     /// The largest mean voltage of any element, to three places.
-    pub fn v_dc(&self) -> f64 {
-        let elements = self.elements.iter().flatten();
-        rounded(elements.fold(0.0, |most, element| element.dc.abs().max(most)))
+    pub fn v_dc(&self) -> Option<f64> {
+        let means = self.defined().map(|element| element.dc.abs());
+        means.reduce(f64::max).map(rounded)
+    }
+
+    fn defined(&self) -> impl Iterator<Item = &Element> {
+        (self.elements.iter().flatten()).filter(|element| element.defined)
     }
 
     fn rms(&self, lit: bool) -> impl Iterator<Item = f64> {
-        let elements = self.elements.iter().flatten();
-        elements.filter_map(move |element| (element.is_lit() == lit).then_some(element.rms))
+        self.defined()
+            .filter_map(move |element| (element.is_lit() == lit).then_some(element.rms))
     }
 }
 

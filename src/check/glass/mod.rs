@@ -27,6 +27,10 @@ pub(crate) struct Glass {
     present: Vec<Drive>,
     /// Rings: the outputs of every chip just before each CLK edge, and the time of that edge.
     past: Vec<Drive>,
+    /// Masks of the outputs that are x or z, laid out as `present` and `past`. The second stays
+    /// empty until there is such an output.
+    present_undefined: Vec<Drive>,
+    past_undefined: Vec<Drive>,
     times: [Nanos; KEPT],
     edges: usize,
     clk: bool,
@@ -39,6 +43,8 @@ impl Glass {
             columns: board.chips.iter().map(|chip| chip.columns()).collect(),
             present: vec![Drive::default(); chips],
             past: vec![Drive::default(); chips * KEPT],
+            present_undefined: vec![Drive::default(); chips],
+            past_undefined: Vec::new(),
             times: [0; KEPT],
             edges: 0,
             clk: false,
@@ -51,12 +57,22 @@ impl Glass {
         if self.clk != (pins.lines.clk != 0) {
             let (at, chips) = (self.edges % KEPT, self.present.len());
             copy(&mut self.past[at * chips..], &self.present);
+            if !self.past_undefined.is_empty() {
+                copy(
+                    &mut self.past_undefined[at * chips..],
+                    &self.present_undefined,
+                );
+            }
             self.times[at] = time;
             self.edges += 1;
             self.clk = !self.clk;
         }
         if pins.moved != 0 {
             copy(&mut self.present, &pins.drives);
+            if self.present_undefined != pins.undefined_drives {
+                copy(&mut self.present_undefined, &pins.undefined_drives);
+                (self.past_undefined).resize(self.past.len(), Drive::default());
+            }
         }
     }
 
@@ -66,7 +82,11 @@ impl Glass {
         let columns = self.columns[chip];
         if self.edges <= FRAME || self.has_stopped(now) {
             let still = (1, &self.present[chip], &self.present[backplane_of]);
-            return Frame::measure(columns, &[still]);
+            let mut frame = Frame::measure(columns, &[still]);
+            let [segments, backplanes] =
+                [chip, backplane_of].map(|chip| &self.present_undefined[chip]);
+            frame.leave_out(segments, backplanes);
+            return frame;
         }
         let window = self.last_frame(backplane_of);
         let spans: Vec<_> = window
@@ -78,6 +98,10 @@ impl Glass {
             })
             .collect();
         let mut frame = Frame::measure(columns, &spans);
+        for edge in window.clone().filter(|_| !self.past_undefined.is_empty()) {
+            let masks = &self.past_undefined[edge % KEPT * self.present.len()..];
+            frame.leave_out(&masks[chip], &masks[backplane_of]);
+        }
         if !self.stands_still(window.clone(), backplane_of) {
             let length = self.time(window.end - 1) - self.time(window.start - 1);
             frame.hz = Some(SECOND as f64 / length as f64);

@@ -51,9 +51,31 @@ fn table_16(#[case] slots: usize, #[case] half: bool, #[case] on: f64, #[case] o
     let (glass, now) = run(1007, |clock| [drive(slots, half, clock); 2]);
     let frame = glass.frame(now, 0, 0);
     assert_eq!((frame.v_on(), frame.v_off()), (Some(on), Some(off)));
-    assert_eq!((frame.backplanes, frame.v_dc()), (Some(slots), 0.0));
+    assert_eq!((frame.backplanes, frame.v_dc()), (Some(slots), Some(0.0)));
     assert_eq!(frame.hz.map(f64::round), Some(208.0));
     assert_eq!(frame.lit(0)[..2], [true, false]);
+}
+
+#[rstest]
+#[case::a_segment(Drive { seg: [0b11 << 4, 0, 0, 0, 0], ..Drive::default() }, Some(0.333), Some(0.0))]
+#[case::every_backplane(Drive { bp: 0xFF, ..Drive::default() }, None, None)]
+fn an_x_is_no_voltage(#[case] mask: Drive, #[case] off: Option<f64>, #[case] dc: Option<f64>) {
+    let (mut glass, mut pins) = (Glass::new(&Board::single(Part::Pca85262)), Pins::new(1));
+    for half in 0..200 {
+        pins.lines.clk = if half % 2 == 0 { 1 } else { 0 };
+        let mut drive = drive(4, false, half / 2);
+        // Undefined in one half clock of each frame.
+        let mask = if half % 48 == 5 {
+            mask
+        } else {
+            Drive::default()
+        };
+        drive.seg[0] &= !mask.seg[0];
+        (pins.drives, pins.undefined_drives) = (vec![drive], vec![mask]);
+        glass.sample(half as Nanos * HALF, &pins);
+    }
+    let frame = glass.frame(200 * HALF, 0, 0);
+    assert_eq!((frame.v_off(), frame.v_dc()), (off, dc));
 }
 
 #[test]
@@ -90,5 +112,5 @@ fn a_disabled_display_is_blank(#[values(1, 100)] clocks: usize) {
 fn a_stopped_clock_leaves_dc() {
     let (glass, now) = run(97, |clock| [drive(4, false, clock); 2]);
     let frame = glass.frame(now + 50 * HALF, 0, 0);
-    assert_eq!((frame.hz, frame.v_dc()), (None, 1.0));
+    assert_eq!((frame.hz, frame.v_dc()), (None, Some(1.0)));
 }

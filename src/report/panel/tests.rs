@@ -61,7 +61,8 @@ fn differing_elements_are_marked_without_colour() {
             "  expected        actual",
             "      S0              S0",
             "  BP0 ● X o ?     BP0 ● o X ●",
-            "  differing: X lit, o dark; ? not known",
+            "  differing: X lit, o dark",
+            "  ? unknown to the model",
         ]
     );
 }

@@ -5,6 +5,7 @@ use super::{Harmless, Ink, View};
 use crate::check::outcome::Shown;
 
 const INDENT: &str = "  ";
+const UNKNOWN_LEGEND: &str = "? unknown to the model";
 /// Between the expected and the actual panel.
 const GUTTER: usize = 4;
 /// `BP0 `.
@@ -35,7 +36,7 @@ pub(crate) fn shown(chips: &[Shown], view: &View) -> String {
         }
     }
     if unknown {
-        text += &paint(&[line("? unknown to the model", Ink::Faint)], view);
+        text += &paint(&[line(UNKNOWN_LEGEND, Ink::Faint)], view);
     }
     text
 }
@@ -57,7 +58,9 @@ pub(crate) fn comparison(comparison: &Comparison, view: &View) -> String {
         [left.concat(), right.concat()].concat()
     };
 
-    lines.push(line("differing: X lit, o dark; ? not known", Ink::Faint));
+    let unknown = lines.iter().flatten().any(|&(symbol, _)| symbol == '?');
+    lines.push(line("differing: X lit, o dark", Ink::Faint));
+    lines.extend(unknown.then(|| line(UNKNOWN_LEGEND, Ink::Faint)));
     lines.extend(left_out.then(|| line("more columns differ", Ink::Faint)));
     paint(&lines, view)
 }
