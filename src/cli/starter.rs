@@ -14,6 +14,8 @@ top = "pca85262"
 sources = "rtl/rtl.f"
 sample_clock = "20 MHz"
 ports.idle_o = "idle_o"
+# This part has no reset, so its registers would stay x in a four-state simulator such as Icarus:
+# power_on_reset = true
 "#;
 
 const HELLO: (&str, &str) = ("hello.lcd", include_str!("../../examples/hello.lcd"));

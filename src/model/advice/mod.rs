@@ -281,10 +281,14 @@ impl Advisor {
                 Section::Protocol.of(chips[0].part)
             );
         }
-        let seen = match self.addresses {
-            0 => "the bus carries no address at all".to_owned(),
-            addresses => format!("the addresses seen are {}", list(addresses)),
-        };
+        if self.addresses == 0 {
+            return format!(
+                "nothing is written to {}: the bus carries no address at all; check that SCL and \
+                 SDA are not swapped, and that the first START does not come during power-on",
+                list(ours)
+            );
+        }
+        let seen = format!("the addresses seen are {}", list(self.addresses));
         format!(
             "nothing is written to {}: {seen}; a chip answers at {:#04x} with pin SA0 low and at {:#04x} \
              with it high ({}), so check the address, or name the chips with `chips` or --chips",
