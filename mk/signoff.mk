@@ -6,7 +6,7 @@ VERIBLE := $(TOOLS)/verible
 SBY := $(TOOLS)/sby
 FPGA_RTL := $(wildcard rtl/fpga/*.sv)
 FPGA_PARTS := $(filter $(PARTS),$(shell sed -n 's/.*begin : gen_//p' rtl/fpga/lcd_fpga.sv))
-MUTANTS ?= 500
+MUTANTS ?= 1000
 
 # As in $(SIGNOFF).formal
 SIGNOFF := LCD_COSIM='$(LCD_COSIM)' VERILATOR='$(VERILATOR)' python3 -m signoff
@@ -53,8 +53,8 @@ coverage: build ## Line, branch and toggle coverage of the RTL under the regress
 	@scripts/need python3:python3
 	$(SIGNOFF).code_coverage
 
-mutate: SEED = 1223
-mutate: build ## Run the regression at both levels on MUTANTS (500) mutants, sampled by SEED
+mutate: SEED = 1224
+mutate: build ## Run the regression at both levels on MUTANTS (1000) mutants, sampled by SEED
 	@$(NEED_YOSYS)
 	$(SIGNOFF).mutation --mutants $(MUTANTS) --seed $(SEED) $(PART)
 
