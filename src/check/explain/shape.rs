@@ -28,6 +28,8 @@ enum Slip {
     /// The columns of each byte are in reverse order.
     ColumnsReversed,
     RowsSwapped(usize, usize),
+    /// BP0 with BP1, and BP2 with BP3.
+    RowsSwappedInPairs,
     RowsReversed,
     /// The backplanes show the rows this many further on.
     RowsRotated(usize),
@@ -43,6 +45,7 @@ impl Slip {
     fn families(backplanes: usize) -> Vec<Vec<Self>> {
         let pairs = (0..backplanes).flat_map(|one| (one + 1..ROWS).map(move |other| (one, other)));
         let mut rows: Vec<Self> = pairs.map(|(a, b)| Self::RowsSwapped(a, b)).collect();
+        rows.extend((backplanes == ROWS).then_some(Self::RowsSwappedInPairs));
         rows.push(Self::RowsReversed);
         rows.extend((1..backplanes).map(Self::RowsRotated));
         let shifts = (1..=WIDEST_SHIFT).flat_map(|by| [by, -by]);
@@ -81,6 +84,7 @@ impl Slip {
             Self::RowsSwapped(a, b) => {
                 permuted(&|at| if at == a || at == b { a + b - at } else { at })
             }
+            Self::RowsSwappedInPairs => permuted(&|at| at ^ 1),
             Self::RowsReversed => permuted(&|at| rows - 1 - at),
             Self::RowsRotated(by) => permuted(&|at| (at + rows - by) % rows),
             Self::ColumnsReversed => {
@@ -111,6 +115,9 @@ impl Slip {
             Self::BitsReversed => format!("bits reversed: in each byte of {what}"),
             Self::ColumnsReversed => format!("columns reversed: in each byte of {what}"),
             Self::RowsSwapped(a, b) => format!("rows swapped: BP{a} with BP{b}, in {what}"),
+            Self::RowsSwappedInPairs => {
+                format!("rows swapped: BP0 with BP1 and BP2 with BP3, in {what}")
+            }
             Self::RowsReversed => format!("rows swapped: their order is reversed in {what}"),
             Self::RowsRotated(by) => {
                 format!("rows swapped: rotated, so that BP0 has the row of BP{by}, in {what}")
