@@ -34,7 +34,7 @@ const EDITS: [(&str, &[(&str, &str)]); 4] = [
             ),
             (
                 "ram[{row, ptr}] <= #1 wbyte[7];",
-                "ram[{bug(7) && row < 2 ? row ^ 2'd1 : row, ptr}] <= #1 wbyte[7] ^ (bug(8) && ptr == 9);",
+                "ram[{bug(7) && row < 2 || bug(24) ? row ^ 2'd1 : row, ptr}] <= #1 wbyte[7] ^ (bug(8) && ptr == 9);",
             ),
             ("(sub == hw_sub);", "(sub == hw_sub) | bug(14);"),
         ],
@@ -70,6 +70,7 @@ const EDITS: [(&str, &[(&str, &str)]); 4] = [
                 "!disp_en ? (bug(23) && was_on ? 2'd0 : 2'd3) : (sel",
             ),
             ("cnt >= 23", "cnt >= 23 + bug(15)"),
+            ("== 2 ? frames[5]", "== 2 ? frames[bug(25) ? 4 : 5]"),
             (
                 "input      [127:0] ram,",
                 "input [127:0] ram, input written,",
@@ -94,6 +95,10 @@ const EDITS: [(&str, &[(&str, &str)]); 4] = [
             (
                 "i2c_rx u_i2c (",
                 "reg [2:0] jam;\n always @(posedge sys_clk) jam <= sys_rst_n ? jam : 3'd1;\n i2c_rx u_i2c (.jam(jam),",
+            ),
+            (
+                ".ram(ram),\n        .written",
+                ".ram(bug(26) && u_i2c.state != 0 ? 128'd0 : ram), .written",
             ),
             ("cfg_osc ? 1'bz : osc", "cfg_osc ? 1'bz : osc && !bug(13)"),
         ],
@@ -126,6 +131,9 @@ const HOLDS_SDA_UNTIL_RESET: u8 = 20;
 const NO_OUTPUT_BANK: u8 = 21;
 const SEGMENTS_MISS_HALF_BIAS: u8 = 22;
 const DISABLES_TO_V_SS: u8 = 23;
+const ROWS_CROSSED_IN_PAIRS: u8 = 24;
+const BLINKS_TWICE_AS_FAST: u8 = 25;
+const BLANKS_WHILE_ADDRESSED: u8 = 26;
 
 struct Buggy(TempDir);
 
@@ -248,6 +256,11 @@ fn the_origin_of_an_acknowledge_is_the_device_select() {
     "fill 92 71 4B; mode 1:4 on",
     Some("rows swapped: BP0 with BP1")
 )]
+#[case::pairs_of_rows(
+    ROWS_CROSSED_IN_PAIRS,
+    "fill 92 71 4B; mode 1:4 on",
+    Some("rows swapped: BP0 with BP1 and BP2 with BP3")
+)]
 #[case::blank(
     BLANKS_ON_WRITE,
     "fill FF; mode 1:4 on; wait 5 frames; pointer 0; data FF; wait 2 frames",
@@ -360,6 +373,36 @@ fn a_shrunk_script_reads_as_commands_and_passes_on_a_correct_design(
     let correct = Buggy::with(0);
     fs::write(correct.0.path().join("t.lcd"), script).unwrap();
     assert_exit(&correct.command("run t.lcd --no-wave"), 0);
+}
+
+#[rstest]
+#[case::ab(
+    BLINKS_TWICE_AS_FAST,
+    "blink-2-refreshed",
+    "alternate",
+    "needs",
+    r#"["only while blinking"]"#
+)]
+#[case::bias(
+    BLANKS_WHILE_ADDRESSED,
+    "mode-static",
+    "bias",
+    "shape",
+    "a passing blank"
+)]
+fn an_operand_that_the_failure_does_not_need_is_shrunk_away_and_blurs_no_diagnosis(
+    #[case] bug: u8,
+    #[case] test: &str,
+    #[case] operand: &str,
+    #[case] row: &str,
+    #[case] says: &str,
+) {
+    let results = json(&Buggy::with(bug).command(&format!("regress /{test} --seeds 0 --json")));
+    let failure = &results["failures"][0];
+    let script = failure["example"]["script"].as_str().unwrap();
+    assert!(!script.contains(operand), "{script}");
+    let said = failure["mismatch"][row].to_string();
+    assert!(said.contains(says), "{said}");
 }
 
 #[test]

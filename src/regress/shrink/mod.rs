@@ -45,6 +45,7 @@ impl Shrinker<'_> {
             self.name_commands()?;
             self.drop_items()?;
             self.skip_leading_data()?;
+            self.reset_operands()?;
             self.simplify_statements()?;
             if self.best == before {
                 self.drop_distant_pairs()?;

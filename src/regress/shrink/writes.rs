@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use super::Shrinker;
+use crate::chip::command::Bias;
 use crate::chip::part::Part;
+use crate::regress::rewrite::change_commands;
 use crate::stimulus::command::{Command, DriveMode};
 use crate::stimulus::decode::{self, PlainWrite};
 use crate::stimulus::statement::{Script, Statement, Step};
@@ -57,6 +59,23 @@ impl Shrinker<'_> {
                 count = count.min(length(&self.best).saturating_sub(1));
             }
         }
+        Some(())
+    }
+
+    /// Gives B and AB their reset values, so that a script sets them only if the failure needs it.
+    pub(super) fn reset_operands(&mut self) -> Option<()> {
+        let third_bias = |command: &mut Command| {
+            if let Command::ModeSet { bias, .. } = command {
+                *bias = Bias::Third;
+            }
+        };
+        let whole_display = |command: &mut Command| {
+            if let Command::BlinkSelect { alternate, .. } = command {
+                *alternate = false;
+            }
+        };
+        self.attempt(|script| change_commands(script, third_bias))?;
+        self.attempt(|script| change_commands(script, whole_display))?;
         Some(())
     }
 }
