@@ -197,6 +197,21 @@ fn a_design_that_stops_fails_with_its_trace(#[case] fault: &str, #[case] cause: 
 }
 
 #[test]
+fn a_stop_before_any_output_is_driven_is_the_only_mismatch_whatever_the_seed() {
+    let project = Project::new(&format!("{FAULTY}plusargs = '+fault=finish-at-once'"));
+    for seed in 1..=32 {
+        let mut command = project.command(HELLO);
+        command.args(["--no-trials", "--seed", &seed.to_string()]);
+        let output = command.output().unwrap();
+        assert_exit(&output, 1);
+        let result = json(&output);
+        let mismatches = result["mismatches"].as_array().unwrap();
+        let rules: Vec<_> = mismatches.iter().map(|found| &found["rule"]).collect();
+        assert_eq!(rules, ["design-stopped"], "seed {seed}");
+    }
+}
+
+#[test]
 fn a_design_that_holds_sda_low_fails_with_its_trace() {
     let project = Project::new(&format!("{FAULTY}plusargs = '+fault=stuck-sda'"));
     let output = project.run();

@@ -138,6 +138,8 @@ class Adapter final : public Model {
     set_time(power_on.now);
     // The first evaluation runs the initial blocks, which may draw random values too.
     guarded([&] { evaluate(); });
+    // A design that stops in them has driven nothing, and the port still has its power-on bits.
+    if (stopped_) top_->lines_o = 0;
   }
 
   void add_plusargs(const std::string& lines) {
