@@ -13,6 +13,7 @@ mod packed;
 mod pads;
 mod ports;
 mod running;
+mod scratch;
 pub(crate) mod shim;
 mod simulation;
 mod socket;

@@ -1,6 +1,8 @@
 //! Designs in Icarus Verilog and GHDL. `make simulators` runs the tests that need those.
 
 mod faults;
+mod signals;
+mod target;
 
 use std::fs;
 use std::path::Path;

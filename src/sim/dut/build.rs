@@ -17,6 +17,7 @@ use super::{clocking, delays, dpi, external, wrapper};
 use crate::error::{Error, Result};
 use crate::sim::Oscillator;
 use crate::sim::external::Testbench;
+use crate::sim::scratch::Scratch;
 use crate::sim::verilator::MODEL_OPTIONS;
 use crate::trace::portmap::Port;
 
@@ -70,11 +71,8 @@ pub(super) fn build(
         };
         return built.map_err(|error| error.in_file(file.path.display()));
     }
-    let tool = Tool::find()?;
-    let work = tempfile::Builder::new().prefix("lcd-cosim-").tempdir();
-    let work =
-        work.map_err(|error| Error::new(format!("cannot make a scratch folder: {error}")))?;
-    let mut verilation = Verilation::new(&tool, file, work.path())?;
+    let (tool, work) = (Tool::find()?, Scratch::new()?);
+    let mut verilation = Verilation::new(&tool, file, &work)?;
     let design = verilation.elaborate()?;
     let connections = Connections::new(file, &design.top.ports)?;
     let settings = settings(file);
@@ -85,11 +83,12 @@ pub(super) fn build(
         &design.digest,
         // What a build finds out about the clock holds only for this port.
         connections.clock_port().unwrap_or_default(),
-        &dpi::digest(file, &tool, work.path())?,
+        &dpi::digest(file, &tool, &work)?,
     ];
     let builder = LibraryBuilder {
         cache: CacheFolder::new("designs", &digest(recipe.into_iter().chain(OPTIONS)))?,
         tool: &tool,
+        work: &work,
         file,
         wrapper: wrapper::generate(file, &connections),
         connections,
@@ -137,6 +136,7 @@ pub(super) fn settings(file: &DutFile) -> String {
 struct LibraryBuilder<'a> {
     cache: CacheFolder,
     tool: &'a Tool,
+    work: &'a Scratch,
     file: &'a DutFile,
     connections: Connections<'a>,
     wrapper: String,
@@ -198,7 +198,13 @@ impl LibraryBuilder<'_> {
             ));
         }
 
-        let compiler = Compiler::new(self.tool, self.file, &generated.folder, self.coverage);
+        let compiler = Compiler::new(
+            self.tool,
+            self.file,
+            self.work,
+            &generated.folder,
+            self.coverage,
+        );
         let library = compiler.build(&verilation.aliases, progress);
         let library = library.map_err(|error| error.in_file(self.file.path.display()))?;
         let built = self.describe(&manifest);

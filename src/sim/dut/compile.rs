@@ -4,7 +4,7 @@ use std::env;
 use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::sync::Mutex;
 use std::thread;
 
@@ -15,6 +15,7 @@ use super::file::DutFile;
 use super::verilate::Tool;
 use crate::error::{Error, Result};
 use crate::sim::host::cores;
+use crate::sim::scratch::Scratch;
 use crate::sim::shim;
 use crate::sim::verilator::{self, CXX_FLAGS, OPTIMISE_MODEL, OPTIMISE_RUNTIME};
 
@@ -65,13 +66,20 @@ pub(super) struct Compiler<'a> {
     file: &'a DutFile,
     /// The program and its first arguments.
     words: Vec<OsString>,
+    work: &'a Scratch,
     /// Holds the generated C++.
     folder: &'a Path,
     coverage: bool,
 }
 
 impl<'a> Compiler<'a> {
-    pub fn new(tool: &'a Tool, file: &'a DutFile, folder: &'a Path, coverage: bool) -> Self {
+    pub fn new(
+        tool: &'a Tool,
+        file: &'a DutFile,
+        work: &'a Scratch,
+        folder: &'a Path,
+        coverage: bool,
+    ) -> Self {
         let named = env::var_os("CXX").filter(|name| !name.is_empty());
         let named = named.unwrap_or_else(|| "c++".into());
         let words = named.to_str().filter(|name| !Path::new(name).is_file());
@@ -86,6 +94,7 @@ impl<'a> Compiler<'a> {
             tool,
             file,
             words,
+            work,
             folder,
             coverage,
         }
@@ -243,17 +252,14 @@ impl<'a> Compiler<'a> {
 
     fn command(&self) -> Command {
         let mut command = Command::new(&self.words[0]);
-        command
-            .args(&self.words[1..])
-            .current_dir(self.folder)
-            .stdin(Stdio::null());
+        command.args(&self.words[1..]).current_dir(self.folder);
         command
     }
 
     /// Returns the standard output.
     pub fn run(&self, mut command: Command) -> Result<String> {
         let name = self.words[0].display();
-        let output = command.output().map_err(|error| {
+        let output = self.work.adopt(&mut command).output().map_err(|error| {
             Error::new(format!(
                 "cannot run the C++ compiler `{name}`: {error}; install g++ or clang++, or name one in CXX"
             ))

@@ -9,11 +9,12 @@ use super::file::DutFile;
 use super::sources::Sources;
 use super::verilate::Tool;
 use crate::error::{Error, Result};
+use crate::sim::scratch::Scratch;
 
 /// Names the files as the compiler reads them now, with every header. A design without any needs
 /// no compiler for this.
-pub(super) fn digest(file: &DutFile, tool: &Tool, work: &Path) -> Result<String> {
-    let compiler = Compiler::new(tool, file, work, false);
+pub(super) fn digest(file: &DutFile, tool: &Tool, work: &Scratch) -> Result<String> {
+    let compiler = Compiler::new(tool, file, work, work.path(), false);
     let mut texts = Vec::new();
     for source in &file.sources.c_files {
         // Verilator writes this one later, from sources that are accounted for.

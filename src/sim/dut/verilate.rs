@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::SystemTime;
 
 use super::aliases::Aliases;
@@ -17,6 +17,7 @@ use super::wrapper;
 use crate::chip::output_form::OutputForm;
 use crate::error::{Error, Result};
 use crate::sim::BUILT_WITH;
+use crate::sim::scratch::Scratch;
 use crate::sim::verilator::{MODEL_OPTIONS, Verilator};
 
 /// Style is not what is being judged. A design's own timescale, or its user's option, overrides ours.
@@ -95,7 +96,7 @@ pub(super) struct Generated {
 pub(super) struct Verilation<'a> {
     tool: &'a Tool,
     file: &'a DutFile,
-    work: &'a Path,
+    work: &'a Scratch,
     arguments: Vec<String>,
     started: SystemTime,
     is_large: bool,
@@ -103,7 +104,7 @@ pub(super) struct Verilation<'a> {
 }
 
 impl<'a> Verilation<'a> {
-    pub fn new(tool: &'a Tool, file: &'a DutFile, work: &'a Path) -> Result<Self> {
+    pub fn new(tool: &'a Tool, file: &'a DutFile, work: &'a Scratch) -> Result<Self> {
         Self::reading(tool, file, work, &file.sources.arguments)
     }
 
@@ -111,23 +112,29 @@ impl<'a> Verilation<'a> {
     pub fn reading(
         tool: &'a Tool,
         file: &'a DutFile,
-        work: &'a Path,
+        work: &'a Scratch,
         listed: &[Argument],
     ) -> Result<Self> {
         let sources = &file.sources;
         let mut aliases = Aliases::default();
         let mut arguments = Vec::new();
         for folder in sources.named_folders() {
-            arguments.push(format!("-I{}", aliases.plain(folder, sources, work)?));
+            arguments.push(format!(
+                "-I{}",
+                aliases.plain(folder, sources, work.path())?
+            ));
         }
         for argument in listed {
             arguments.push(match argument {
                 Argument::Text(text) => text.clone(),
-                Argument::File(path) => aliases.plain(path, sources, work)?,
+                Argument::File(path) => aliases.plain(path, sources, work.path())?,
             });
         }
         for folder in sources.implied_folders() {
-            arguments.push(format!("-I{}", aliases.plain(folder, sources, work)?));
+            arguments.push(format!(
+                "-I{}",
+                aliases.plain(folder, sources, work.path())?
+            ));
         }
         Ok(Self {
             tool,
@@ -178,7 +185,7 @@ impl<'a> Verilation<'a> {
 
     /// The XML, which names the files that were read; or else the JSON, and those files by their keys.
     fn describe(&self, timing: bool) -> Result<(String, Option<BTreeMap<String, String>>)> {
-        let folder = self.work.join("ports");
+        let folder = self.work.path().join("ports");
         let describe = |format: &str| {
             let mut command = self.command(&folder, timing);
             let parameters = self.file.parameters.iter();
@@ -210,11 +217,14 @@ impl<'a> Verilation<'a> {
 
     /// Generates the C++ of a design of ours as it would that of the user's, and returns its folder.
     pub fn generate_probe(&self, source: &str) -> Result<PathBuf> {
-        let (folder, top) = (self.work.join("probe"), self.work.join("probe.sv"));
+        let (folder, top) = (
+            self.work.path().join("probe"),
+            self.work.path().join("probe.sv"),
+        );
         fs::write(&top, source).map_err(|error| Error::io("write", &top, &error))?;
         let mut command = self.tool.verilator.command();
         command
-            .current_dir(self.work)
+            .current_dir(self.work.path())
             .args(OPTIONS)
             .args(MODEL_OPTIONS);
         command.args(["--top-module", "probe", "--Mdir", "probe", "probe.sv"]);
@@ -222,7 +232,10 @@ impl<'a> Verilation<'a> {
     }
 
     pub fn generate(&mut self, wrapper: &str, coverage: bool) -> Result<Generated> {
-        let (folder, top) = (self.work.join("model"), self.work.join(wrapper::FILE));
+        let (folder, top) = (
+            self.work.path().join("model"),
+            self.work.path().join(wrapper::FILE),
+        );
         fs::write(&top, wrapper).map_err(|error| Error::io("write", &top, &error))?;
         let mut command = self.command(&folder, self.file.timing);
         command.args(MODEL_OPTIONS).arg(&top);
@@ -284,7 +297,7 @@ impl<'a> Verilation<'a> {
 
     /// Returns the warnings.
     fn run(&self, mut command: Command) -> Result<String> {
-        let output = command.stdin(Stdio::null()).output();
+        let output = self.work.adopt(&mut command).output();
         let output =
             output.map_err(|error| Error::io("run", &self.tool.verilator.program, &error))?;
         let messages = self

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use super::Simulator;
-use super::process::{Job, Scratch};
+use super::process::Job;
 use crate::error::Result;
+use crate::sim::scratch::Scratch;
 
 const PIPES: &str = "{pipes}";
 const PLACEHOLDERS: [&str; 7] = [
@@ -114,15 +115,16 @@ impl Commands {
     pub fn build(&self, values: &Values, build: &Scratch) -> Result<()> {
         self.build.iter().try_for_each(|command| {
             let words = values.expand(command, build.path(), build.path());
-            build.start(&words, Some(build.path()))?.complete()
+            Job::start(&words, build, Some(build.path()))?.complete()
         })
     }
 
     /// Starts the testbench that was built in `build`, with its pipes in `own`.
     pub fn start(&self, values: &Values, build: &Scratch, own: &Scratch) -> Result<Job> {
         let words = values.expand(&self.run, build.path(), own.path());
-        own.start(
+        Job::start(
             &words,
+            own,
             Some(build.path()).filter(|_| !self.runs_in_current_folder),
         )
     }

@@ -10,8 +10,9 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::Testbench;
-use super::process::{Job, SLOW_STEP, Scratch};
+use super::process::{Job, SLOW_STEP};
 use crate::error::{Error, Result};
+use crate::sim::scratch::Scratch;
 
 const POLL: Duration = Duration::from_millis(10);
 /// What the watchdog writes among the answers, to end the wait for one.
@@ -47,7 +48,7 @@ impl Link {
     pub fn open(bench: &Testbench) -> Result<Self> {
         let scratch = Scratch::new()?;
         let mkfifo = ["mkfifo", "requests", "answers"].map(Into::into);
-        scratch.start(&mkfifo, Some(scratch.path()))?.complete()?;
+        Job::start(&mkfifo, &scratch, Some(scratch.path()))?.complete()?;
         let failed = |error| Error::io("open the pipes in", scratch.path(), &error);
         // A pipe that is opened both ways never waits for its other end.
         let open = |name| {

@@ -13,8 +13,8 @@ use serde::{Deserialize, Serialize};
 
 pub(super) use self::chip::ExternalChip;
 pub(super) use self::commands::{Commands, Language, Values};
-pub(super) use self::process::Scratch;
 pub(super) use self::wiring::{BitExpr, Wiring};
+use super::scratch::Scratch;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]

@@ -1,106 +1,26 @@
-//! Runs other people's programs so that none outlives the bench, hangs it or fills the disk.
+//! Runs other people's programs so that none hangs the bench or fills the disk.
 
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::ErrorKind;
 use std::os::unix::fs::FileExt;
-use std::os::unix::process::CommandExt;
 use std::path::Path;
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Child, Command, ExitStatus};
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
-use tempfile::TempDir;
-
 use crate::error::{Error, Result};
-
-/// Waits until its input is closed, which happens however the bench ends, also by SIGKILL. Then it
-/// ends its process group and removes the folder. No text of the user's gets into this script.
-const JANITOR: &str = r#"trap '' TERM; read -r _; kill -s TERM 0; rm -rf -- "$1"; kill -s KILL 0"#;
+use crate::sim::scratch::Scratch;
 
 const PATIENCE_VARIABLE: &str = "LCD_COSIM_SIMULATOR_TIMEOUT";
 const DEFAULT_PATIENCE: Duration = Duration::from_secs(60);
 /// Compiling, or waiting for a licence, may take this many times as long as an answer.
 pub(super) const SLOW_STEP: u32 = 10;
+/// Where programs put their temporary files. Icarus leaves its own behind when it is ended.
+const TEMPORARY_FOLDER_VARIABLES: [&str; 2] = ["TMPDIR", "TMP"];
 const MOST_LOG_MIB: u64 = 64;
 /// From each end of a log.
 const SHOWN_BYTES: u64 = 1500;
-
-/// A temporary folder, and the process group of all that is started through it.
-#[derive(Debug)]
-pub(crate) struct Scratch {
-    folder: TempDir,
-    janitor: Child,
-}
-
-impl Scratch {
-    pub fn new() -> Result<Self> {
-        let failed = |error| Error::new(format!("cannot make a scratch folder: {error}"));
-        let folder = tempfile::Builder::new()
-            .prefix("lcd-cosim-")
-            .tempdir()
-            .map_err(failed)?;
-        let janitor = Command::new("/bin/sh")
-            .args(["-c", JANITOR, "lcd-cosim-janitor"])
-            .arg(folder.path())
-            .process_group(0)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::null())
-            .stderr(Stdio::null())
-            .spawn()
-            .map_err(failed)?;
-        Ok(Self { folder, janitor })
-    }
-
-    pub fn path(&self) -> &Path {
-        self.folder.path()
-    }
-
-    /// Starts a program with its arguments, in `folder` or else in the current one.
-    pub fn start(&self, words: &[OsString], folder: Option<&Path>) -> Result<Job> {
-        let (program, arguments) = words
-            .split_first()
-            .ok_or_else(|| Error::new("a command of the simulator is empty"))?;
-        let name = program.to_string_lossy().into_owned();
-        let patience = patience()?;
-        let start = || {
-            let log = tempfile::tempfile_in(self.path())?;
-            let mut command = Command::new(program);
-            command
-                .args(arguments)
-                .process_group(self.janitor.id() as i32);
-            command
-                .stdin(Stdio::null())
-                .stdout(log.try_clone()?)
-                .stderr(log.try_clone()?);
-            if let Some(folder) = folder {
-                command.current_dir(folder);
-            }
-            Ok((command.spawn()?, log))
-        };
-        let (child, log) = start().map_err(|error: std::io::Error| {
-            Error::new(match error.kind() {
-                ErrorKind::NotFound => format!(
-                    "cannot run `{name}`: there is no such program; install it, or put it on PATH"
-                ),
-                _ => format!("cannot run `{name}`: {error}"),
-            })
-        })?;
-        Ok(Job {
-            name,
-            child,
-            log,
-            patience,
-        })
-    }
-}
-
-impl Drop for Scratch {
-    fn drop(&mut self) {
-        // `wait` closes the janitor's input. It fails only if the janitor is gone.
-        self.janitor.wait().ok();
-    }
-}
 
 fn patience() -> Result<Duration> {
     let Some(text) = env::var_os(PATIENCE_VARIABLE) else {
@@ -129,6 +49,43 @@ pub(crate) struct Job {
 }
 
 impl Job {
+    /// Starts a program with its arguments, in `folder` or else in the current one.
+    pub fn start(words: &[OsString], scratch: &Scratch, folder: Option<&Path>) -> Result<Self> {
+        let (program, arguments) = words
+            .split_first()
+            .ok_or_else(|| Error::new("a command of the simulator is empty"))?;
+        let name = program.to_string_lossy().into_owned();
+        let patience = patience()?;
+        let start = || {
+            let log = tempfile::tempfile_in(scratch.path())?;
+            let mut command = Command::new(program);
+            scratch
+                .adopt(&mut command)
+                .args(arguments)
+                .envs(TEMPORARY_FOLDER_VARIABLES.map(|name| (name, scratch.path())))
+                .stdout(log.try_clone()?)
+                .stderr(log.try_clone()?);
+            if let Some(folder) = folder {
+                command.current_dir(folder);
+            }
+            Ok((command.spawn()?, log))
+        };
+        let (child, log) = start().map_err(|error: std::io::Error| {
+            Error::new(match error.kind() {
+                ErrorKind::NotFound => format!(
+                    "cannot run `{name}`: there is no such program; install it, or put it on PATH"
+                ),
+                _ => format!("cannot run `{name}`: {error}"),
+            })
+        })?;
+        Ok(Self {
+            name,
+            child,
+            log,
+            patience,
+        })
+    }
+
     /// Waits for it to end with success.
     pub fn complete(mut self) -> Result<()> {
         let started = Instant::now();

@@ -1,71 +1,16 @@
-//! Simulators that are missing, fail, hang or are interrupted, and designs that they cannot run.
+//! Simulators that are missing, fail or hang, and designs that they cannot run.
 
 use std::fs;
-use std::os::unix::process::CommandExt;
-use std::path::Path;
-use std::process::{Command, Stdio};
-use std::thread;
-use std::time::Duration;
 
 use rstest::rstest;
-use tempfile::TempDir;
 
+use super::target::{ENDLESS, ICARUS, assert_nothing_is_left, target};
 use super::{TABLE, command, reports, run};
 use crate::dut::shared::assert_exit;
-use crate::support::{edited, json, stderr, succeed};
+use crate::support::{json, stderr};
 
-const ICARUS: &str = "simulator = 'icarus'";
 const OPTIONS: &str = "--dut dut.toml --no-wave --json";
 const ADDRESS: &str = "write 0x38 40\n";
-const ENDLESS: &str = "always @(negedge scl_i) forever n = n + 1;";
-
-/// A bus target that acknowledges every byte after a delay, with `body` added.
-fn target(keys: &str, body: &str) -> TempDir {
-    let folder = TempDir::new().unwrap();
-    let source = format!(
-        "module target #(parameter Delay = 1) (input scl_i, inout sda);
-           integer n = 0, bits = 0;
-           reg pull = 0;
-           assign sda = pull ? 1'b0 : 1'bz;
-           always @(negedge sda) if (scl_i) bits = 0;
-           always @(posedge scl_i) bits = bits % 9 + 1;
-           always @(negedge scl_i) pull <= #Delay bits == 8;
-           {body}
-         endmodule"
-    );
-    fs::write(folder.path().join("my target.v"), source).unwrap();
-    let file = "part = 'pcf85162'\ntop = 'target'\nsources = 'my target.v'\nfeatures.display = false\n\
-                ports = { sda = 'sda', sa0_i = false, rst_ni = false }";
-    fs::write(folder.path().join("dut.toml"), format!("{file}\n{keys}")).unwrap();
-    folder
-}
-
-/// The command lines of the processes that were started from `folder`.
-fn processes(folder: &Path) -> Vec<String> {
-    let mark = format!("TMPDIR={}", folder.display());
-    let read = |path| String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned();
-    let entries = fs::read_dir("/proc")
-        .unwrap()
-        .flatten()
-        .map(|entry| entry.path());
-    let ours = entries.filter(|process| read(process.join("environ")).contains(&mark));
-    ours.map(|process| read(process.join("cmdline"))).collect()
-}
-
-fn eventually(holds: impl Fn() -> bool) -> bool {
-    (0..2400).any(|_| holds() || (thread::sleep(Duration::from_millis(25)), false).1)
-}
-
-#[track_caller]
-fn assert_nothing_is_left(folder: &Path) {
-    let files = || fs::read_dir(folder.join("scratch")).unwrap().count();
-    assert!(
-        eventually(|| processes(folder).is_empty() && files() == 0),
-        "{:?}, and {} files",
-        processes(folder),
-        files()
-    );
-}
 
 #[rstest]
 #[case::unknown(
@@ -154,41 +99,6 @@ fn a_table_runs_the_design_as_it_is_written(
     let output = run(folder.path(), ADDRESS, OPTIONS);
     assert_exit(&output, status);
     assert!(!reports(&output, "design-stopped", ""));
-}
-
-#[rstest]
-#[ignore = "run by make simulators"]
-fn a_signal_leaves_nothing_behind(
-    #[values("INT", "KILL")] signal: &str,
-    #[values("run t.lcd", "regress")] subcommand: &str,
-) {
-    // `timeout` stands for a launcher, whose child is the simulator.
-    let folder = target(
-        &edited(
-            TABLE,
-            &[(
-                "[\"vvp\"",
-                "[\"timeout\", \"--foreground\", \"200\", \"vvp\"",
-            )],
-        ),
-        ENDLESS,
-    );
-    fs::write(folder.path().join("t.lcd"), ADDRESS).unwrap();
-    let mut bench = command(folder.path(), &format!("{subcommand} --dut dut.toml"));
-    let mut bench = bench
-        .process_group(0)
-        .stdout(Stdio::null())
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap();
-    let started = eventually(|| {
-        processes(folder.path())
-            .iter()
-            .any(|line| line.starts_with("vvp"))
-    });
-    succeed(Command::new("sh").args(["-c", "kill -s $0 -- -$1", signal, &bench.id().to_string()]));
-    assert!(!bench.wait().unwrap().success() && started);
-    assert_nothing_is_left(folder.path());
 }
 
 #[rstest]

@@ -13,6 +13,7 @@ use super::ports::Direction;
 use super::verilate::{Tool, Verilation};
 use crate::chip::part::{Part, ROWS};
 use crate::error::{Error, Result};
+use crate::sim::scratch::Scratch;
 use crate::text;
 use crate::trace::portmap::{Document, Port};
 
@@ -42,10 +43,8 @@ impl Draft {
         // The file is not written yet, so an error names the option that it comes from.
         let file = DutFile::parse(Document::new(&path.with_file_name("--from"), least), None);
         let file = file.map_err(|error| without_place(error, path))?;
-        let (tool, work) = (Tool::find()?, tempfile::tempdir());
-        let work =
-            work.map_err(|error| Error::new(format!("cannot make a scratch folder: {error}")))?;
-        let elaborated = Verilation::new(&tool, &file, work.path())?.elaborate();
+        let (tool, work) = (Tool::find()?, Scratch::new()?);
+        let elaborated = Verilation::new(&tool, &file, &work)?.elaborate();
         let ports = elaborated
             .map_err(|error| without_place(error, path))?
             .top

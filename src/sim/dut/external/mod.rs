@@ -19,7 +19,8 @@ use super::connections::Connections;
 use super::file::DutFile;
 use super::sources::Argument;
 use crate::error::{Error, Result};
-use crate::sim::external::{Commands, Language, Phases, Scratch, Simulator, Testbench, Values};
+use crate::sim::external::{Commands, Language, Phases, Simulator, Testbench, Values};
+use crate::sim::scratch::Scratch;
 
 /// How often the outputs are looked at, of a design that has delays and no sample clock.
 const WATCH_HZ: u32 = 10_000_000;

@@ -9,7 +9,8 @@ use crate::sim::dut::file::DutFile;
 use crate::sim::dut::ports::TopPort;
 use crate::sim::dut::sources::Argument;
 use crate::sim::dut::verilate::{Tool, Verilation};
-use crate::sim::external::{Language, Scratch};
+use crate::sim::external::Language;
+use crate::sim::scratch::Scratch;
 
 const DIRECTIONS: [&str; 3] = ["input", "output", "inout"];
 /// The directives that decide what later text means. Each is kept with the rest of its line.
@@ -36,9 +37,8 @@ pub(super) fn ports(file: &DutFile) -> Result<Vec<TopPort>> {
         .cloned()
         .collect();
     arguments.push(Argument::File(stub));
-    let elaborate = |arguments: &[Argument]| {
-        Verilation::reading(&tool, file, work.path(), arguments)?.elaborate()
-    };
+    let elaborate =
+        |arguments: &[Argument]| Verilation::reading(&tool, file, &work, arguments)?.elaborate();
     // The whole design has whatever the declarations lack, and its errors name the user's files.
     let design = elaborate(&arguments).or_else(|_| elaborate(&file.sources.arguments))?;
     Ok(design.top.ports)
