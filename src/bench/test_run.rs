@@ -73,13 +73,7 @@ impl<'a> TestRun<'a> {
             .iter()
             .map(|vcd| DesignSignals::declared_in(vcd))
             .collect();
-        let settings = Settings {
-            level,
-            notes: false,
-            foreign: false,
-            absent,
-            fixture,
-        };
+        let settings = Settings::of_a_run(level, absent, fixture);
         let recorder = (trace.as_ref())
             .map(|path| Recorder::create(path, &board, settings, options.format, &design_signals));
         let notes = matches!(caller, Caller::Notes(_)) || trace.is_some();

@@ -73,6 +73,19 @@ pub(crate) struct Settings {
     pub fixture: Fixture,
 }
 
+impl Settings {
+    /// For a run on this bench, as it goes or from its trace.
+    pub fn of_a_run(level: Level, absent: AbsentPins, fixture: Fixture) -> Self {
+        Self {
+            level,
+            notes: false,
+            foreign: false,
+            absent,
+            fixture,
+        }
+    }
+}
+
 /// Takes a trace as a [`Subscriber`] and gives the verdict.
 #[derive(Debug)]
 pub(crate) struct Checker {

@@ -1,5 +1,7 @@
 //! The conditions that a script sets, each with a script that does without it.
 
+use std::ops::Range;
+
 use super::rewrite::{self, change_commands};
 use crate::chip::board::ClockSource;
 use crate::chip::bus_limits::Parameter;
@@ -12,8 +14,6 @@ use crate::stimulus::statement::{BusLine, BusTime, Script, Span, Statement, Step
 
 /// Longer than any limit of Standard-mode.
 const AMPLE: Nanos = 5 * MICROSECOND;
-const INPUT_BANK: &str = "with input bank 1";
-const OUTPUT_BANK: &str = "with output bank 1";
 
 pub(super) struct Condition {
     /// Follows "only", if the eased script passes.
@@ -21,8 +21,8 @@ pub(super) struct Condition {
     /// Follows "also fails", if it does not.
     pub without: Option<&'static str>,
     pub eased: Script,
-    /// It is not tried once one of these is known to be needed, as it would only repeat that.
-    pub unless: &'static [&'static str],
+    /// Places of earlier conditions in its list. If one of them is needed, this would only repeat it.
+    pub unless: Range<usize>,
 }
 
 /// Gathers conditions, and leaves out those that the script does not set.
@@ -38,7 +38,7 @@ impl ConditionList<'_> {
                 needed,
                 without,
                 eased,
-                unless: &[],
+                unless: 0..0,
             });
         }
     }
@@ -79,24 +79,26 @@ pub(super) fn of_commands(script: &Script) -> Vec<Condition> {
             }
         },
     );
-    list.with_commands(INPUT_BANK, "with input bank 0", |it| {
+    let first_bank = list.1.len();
+    list.with_commands("with input bank 1", "with input bank 0", |it| {
         if let BankSelect { input, .. } = it {
             *input = Bank::Zero;
         }
     });
-    list.with_commands(OUTPUT_BANK, "with output bank 0", |it| {
+    list.with_commands("with output bank 1", "with output bank 0", |it| {
         if let BankSelect { output, .. } = it {
             *output = Bank::Zero;
         }
     });
     if all.contains(&Command::banks(true, true)) {
+        let each_bank = first_bank..list.1.len();
         list.with_commands("with bank 1", "with bank 0", |it| {
             if *it == Command::banks(true, true) {
                 *it = Command::banks(false, false);
             }
         });
-        if let Some(both) = list.1.last_mut() {
-            both.unless = &[INPUT_BANK, OUTPUT_BANK];
+        if let Some(both) = list.1.get_mut(each_bank.end) {
+            both.unless = each_bank;
         }
     }
     list.with_commands("while blinking", "without blinking", |it| {
@@ -107,11 +109,7 @@ pub(super) fn of_commands(script: &Script) -> Vec<Condition> {
     list.with_commands(
         "with alternate-bank blinking (AB = 1)",
         "with AB = 0",
-        |it| {
-            if let BlinkSelect { alternate, .. } = it {
-                *alternate = false;
-            }
-        },
+        rewrite::clear_ab,
     );
     let loads = (0..script.steps.len()).filter_map(|at| {
         let (address, part, bytes) = decode::write_to(&script.board, &script.steps[at].statement)?;

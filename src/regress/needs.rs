@@ -153,23 +153,17 @@ impl Trials<'_> {
     }
 
     fn each(&mut self, conditions: Vec<Condition>) {
-        for Condition {
-            needed,
-            without,
-            eased,
-            unless,
-        } in conditions
-        {
-            let says = |need: &String| {
-                need.strip_prefix("only ")
-                    .is_some_and(|it| unless.contains(&it))
-            };
-            if self.needs.iter().any(says) {
+        let mut is_needed = vec![false; conditions.len()];
+        for (at, condition) in conditions.into_iter().enumerate() {
+            if is_needed[condition.unless].contains(&true) {
                 continue;
             }
-            match self.fails(&eased) {
-                Some(true) => self.also_fails.extend(without.map(str::to_owned)),
-                Some(false) => self.needs.push(format!("only {needed}")),
+            match self.fails(&condition.eased) {
+                Some(true) => self.also_fails.extend(condition.without.map(str::to_owned)),
+                Some(false) => {
+                    is_needed[at] = true;
+                    self.needs.push(format!("only {}", condition.needed));
+                }
                 None => {}
             }
         }

@@ -51,6 +51,13 @@ pub(super) fn change_commands(script: &mut Script, mut change: impl FnMut(&mut C
     }
 }
 
+/// Has a blink-select blink the whole display.
+pub(super) fn clear_ab(command: &mut Command) {
+    if let Command::BlinkSelect { alternate, .. } = command {
+        *alternate = false;
+    }
+}
+
 /// Returns how many data bytes end the write.
 fn change_in_step(script: &mut Script, at: usize, change: &mut dyn FnMut(&mut Command)) -> usize {
     let statement = &mut script.steps[at].statement;

@@ -1,182 +1,14 @@
-//! What a failure tells its user. One copy of examples/plain has all the bugs, each behind a plusarg.
+//! What a failure tells its user.
+
+mod buggy;
 
 use std::fs;
-use std::process::Output;
 
 use rstest::rstest;
-use serde_json::Value;
-use tempfile::TempDir;
 
-use crate::dut::shared::{assert_exit, copy_of, with_cache};
-use crate::support::{edited, json, stdout};
-
-/// In each file: what to replace, and by what. `bug(N)` holds under `+bug=N`.
-const EDITS: [(&str, &[(&str, &str)]); 4] = [
-    (
-        "lcd_regs.v",
-        &[
-            (
-                "ptr <= #1 rx_data[4:0];",
-                "ptr <= #1 bug(19) ? rx_data[3:0] : rx_data[4:0] + (bug(1) && rx_data[4:0] != 0);",
-            ),
-            (
-                "wbyte <= #1 rx_data; left <= #1 8;",
-                "wbyte <= #1 bug(2) ? {<<{rx_data}} : bug(3) ? ~rx_data : bug(16) && mux == 0 ? {rx_data[3:0], rx_data[7:4]} : rx_data; left <= #1 bug(4) && disp_en ? 0 : 8;",
-            ),
-            (
-                "is_cmd <= #1 rx_data[7];",
-                "is_cmd <= #1 rx_data[7] && !(bug(17) && rx_data[6:2] == 5'b10010);",
-            ),
-            ("{in_bank & (", "{in_bank & !bug(5) & ("),
-            (
-                "wrow == last_row || left == 1",
-                "wrow == last_row || left == 1 && !bug(6)",
-            ),
-            (
-                "ram[{row, ptr}] <= #1 wbyte[7];",
-                "ram[{bug(7) && row < 2 || bug(24) ? row ^ 2'd1 : row, ptr}] <= #1 wbyte[7] ^ (bug(8) && ptr == 9);",
-            ),
-            ("(sub == hw_sub);", "(sub == hw_sub) | bug(14);"),
-        ],
-    ),
-    (
-        "i2c_rx.v",
-        &[
-            (
-                "pending <= #1 5;",
-                "pending <= #1 bug(9) ? 1 : bug(10) ? 7 : 5;",
-            ),
-            (
-                "if (start) begin",
-                "if (bug(11) || bug(20) && jam == 0) sda_oe <= #1 1; else if (start) begin",
-            ),
-            (
-                "input      [6:0] my_addr,",
-                "input [6:0] my_addr, input [2:0] jam,",
-            ),
-        ],
-    ),
-    (
-        "lcd_timing.v",
-        &[
-            ("(out_bank ^", "(out_bank & !bug(21) ^"),
-            ("|| bias_half)", "|| bias_half && !bug(22))"),
-            (
-                "integer i;",
-                "integer i; reg was_on = 0;\n always @(posedge clk) was_on <= was_on || disp_en;",
-            ),
-            (
-                "!disp_en ? 2'd3 : (sel",
-                "!disp_en ? (bug(23) && was_on ? 2'd0 : 2'd3) : (sel",
-            ),
-            ("cnt >= 23", "cnt >= 23 + bug(15)"),
-            ("== 2 ? frames[5]", "== 2 ? frames[bug(25) ? 4 : 5]"),
-            (
-                "input      [127:0] ram,",
-                "input [127:0] ram, input written,",
-            ),
-            (
-                "wire [31:0] bits = dark ?",
-                "reg [4:0] blank = 0;\n always @(posedge clk) blank <= written && bug(12) ? 30 : blank - (tick && blank != 0);\n wire [31:0] bits = dark || blank != 0 ?",
-            ),
-        ],
-    ),
-    (
-        "lcd_top_osc.v",
-        &[
-            (
-                ".sync_oe(sync_oe),",
-                ".written(rx_valid && !u_regs.is_cmd), .sync_oe(sync_oe),",
-            ),
-            (
-                "wire rst_n = sys_rst_n & por[2];",
-                "reg was_reset = 0;\n always @(posedge sys_clk) was_reset <= was_reset || !sys_rst_n;\n wire rst_n = sys_rst_n & por[2] & (was_reset || !bug(18));",
-            ),
-            (
-                "i2c_rx u_i2c (",
-                "reg [2:0] jam;\n always @(posedge sys_clk) jam <= sys_rst_n ? jam : 3'd1;\n i2c_rx u_i2c (.jam(jam),",
-            ),
-            (
-                ".ram(ram),\n        .written",
-                ".ram(bug(26) && u_i2c.state != 0 ? 128'd0 : ram), .written",
-            ),
-            ("cfg_osc ? 1'bz : osc", "cfg_osc ? 1'bz : osc && !bug(13)"),
-        ],
-    ),
-];
-const BUG: &str = "integer chosen = 0;\ninitial if (!$value$plusargs(\"bug=%d\", chosen)) chosen = 0;\n\
-                   function bug(input integer number); bug = chosen == number; endfunction\nendmodule";
-
-const POINTER_OFF_BY_ONE: u8 = 1;
-const LSB_FIRST: u8 = 2;
-const INVERTS_DATA: u8 = 3;
-const DEAF_WHILE_ON: u8 = 4;
-const NO_INPUT_BANK: u8 = 5;
-const MUX3_STEPS_BY_TWO: u8 = 6;
-const CROSSED_ROWS: u8 = 7;
-const BAD_COLUMN: u8 = 8;
-const NO_HOLD_TIME: u8 = 9;
-const SLOW_START: u8 = 10;
-const HOLDS_SDA: u8 = 11;
-const BLANKS_ON_WRITE: u8 = 12;
-const NO_CLOCK: u8 = 13;
-const ALWAYS_ACKNOWLEDGES: u8 = 14;
-const LONG_FRAME: u8 = 15;
-const NIBBLES_SWAPPED_IN_MUX4: u8 = 16;
-const ENABLING_ENDS_THE_COMMANDS: u8 = 17;
-const WAITS_FOR_RESET: u8 = 18;
-const POINTER_OF_FOUR_BITS: u8 = 19;
-/// From one power-on state in eight.
-const HOLDS_SDA_UNTIL_RESET: u8 = 20;
-const NO_OUTPUT_BANK: u8 = 21;
-const SEGMENTS_MISS_HALF_BIAS: u8 = 22;
-const DISABLES_TO_V_SS: u8 = 23;
-const ROWS_CROSSED_IN_PAIRS: u8 = 24;
-const BLINKS_TWICE_AS_FAST: u8 = 25;
-const BLANKS_WHILE_ADDRESSED: u8 = 26;
-
-struct Buggy(TempDir);
-
-impl Buggy {
-    fn with(bug: u8) -> Self {
-        let folder = copy_of("examples/plain");
-        let change = |name: &str, change: &dyn Fn(String) -> String| {
-            let path = folder.path().join(name);
-            fs::write(&path, change(fs::read_to_string(&path).unwrap())).unwrap();
-        };
-        for (name, edits) in EDITS {
-            change(name, &|text| edited(&text, edits).replace("endmodule", BUG));
-        }
-        change("dut.toml", &|text| {
-            format!("plusargs = ['+bug={bug}']\n{text}")
-        });
-        Self(folder)
-    }
-
-    fn command(&self, arguments: &str) -> Output {
-        let mut command = with_cache();
-        command
-            .current_dir(self.0.path())
-            .args(arguments.split(' '));
-        command.args(["--dut", "dut.toml"]).output().unwrap()
-    }
-
-    /// `script` has its lines apart by semicolons.
-    fn run(&self, script: &str, flags: &str) -> Output {
-        fs::write(self.0.path().join("t.lcd"), script.replace("; ", "\n")).unwrap();
-        let output = self.command(&format!("run t.lcd {flags}"));
-        assert_exit(&output, 1);
-        output
-    }
-
-    fn first_mismatch(&self, script: &str, flags: &str) -> Value {
-        json(&self.run(script, &format!("--json --no-wave{flags}")))["mismatches"][0].take()
-    }
-
-    fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.0.path().join(name)).unwrap()
-    }
-}
+use self::buggy::*;
+use crate::dut::shared::{assert_exit, with_cache};
+use crate::support::{json, stdout};
 
 #[test]
 fn the_origin_is_the_bit_that_set_the_cell_and_not_the_last_line() {
@@ -371,7 +203,7 @@ fn a_shrunk_script_reads_as_commands_and_passes_on_a_correct_design(
         assert!(design.read("waves/report.html").contains(&highlighted));
     }
     let correct = Buggy::with(0);
-    fs::write(correct.0.path().join("t.lcd"), script).unwrap();
+    fs::write(correct.folder().join("t.lcd"), script).unwrap();
     assert_exit(&correct.command("run t.lcd --no-wave"), 0);
 }
 
@@ -418,7 +250,7 @@ fn a_pass_by_the_luck_of_the_seed_gives_way_to_a_run_that_needs_the_reset() {
     let design = Buggy::with(HOLDS_SDA_UNTIL_RESET);
     let once =
         |seed: u64| design.command(&format!("run t.lcd --no-wave --no-trials --seed {seed}"));
-    fs::write(design.0.path().join("t.lcd"), "init\nfill 00\nmode 1:4 on").unwrap();
+    fs::write(design.folder().join("t.lcd"), "init\nfill 00\nmode 1:4 on").unwrap();
     let lucky = (1..=8).find(|&seed| once(seed).status.success()).unwrap();
 
     let outcome = json(&design.command(&format!("run t.lcd --json --seed {lucky}")));
@@ -437,14 +269,14 @@ fn a_pass_by_the_luck_of_the_seed_gives_way_to_a_run_that_needs_the_reset() {
     assert_exit(
         &check
             .arg("check")
-            .arg(design.0.path().join("waves/t.vcd"))
+            .arg(design.folder().join("waves/t.vcd"))
             .output()
             .unwrap(),
         1,
     );
 
     let with_reset = format!("power_on_reset = true\n{}", design.read("dut.toml"));
-    fs::write(design.0.path().join("dut.toml"), with_reset).unwrap();
+    fs::write(design.folder().join("dut.toml"), with_reset).unwrap();
     assert_exit(
         &design.command(&format!("run t.lcd --no-wave --seed {unlucky}")),
         0,

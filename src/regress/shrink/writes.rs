@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Shrinker;
 use crate::chip::command::Bias;
 use crate::chip::part::Part;
-use crate::regress::rewrite::change_commands;
+use crate::regress::rewrite::{change_commands, clear_ab};
 use crate::stimulus::command::{Command, DriveMode};
 use crate::stimulus::decode::{self, PlainWrite};
 use crate::stimulus::statement::{Script, Statement, Step};
@@ -69,13 +69,8 @@ impl Shrinker<'_> {
                 *bias = Bias::Third;
             }
         };
-        let whole_display = |command: &mut Command| {
-            if let Command::BlinkSelect { alternate, .. } = command {
-                *alternate = false;
-            }
-        };
         self.attempt(|script| change_commands(script, third_bias))?;
-        self.attempt(|script| change_commands(script, whole_display))?;
+        self.attempt(|script| change_commands(script, clear_ab))?;
         Some(())
     }
 }

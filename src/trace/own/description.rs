@@ -213,12 +213,6 @@ fn board(version: &str, chips: Vec<Chip>) -> Result<(Board, Settings)> {
             }
         }
     }
-    let settings = Settings {
-        level,
-        notes: false,
-        foreign: false,
-        absent,
-        fixture,
-    };
+    let settings = Settings::of_a_run(level, absent, fixture);
     Ok((board, settings))
 }
