@@ -1,4 +1,4 @@
-// SDA is pulled only in an acknowledge slot of an addressed write, and is always released
+// SDA is pulled only in an acknowledge slot of an addressed write, in time, and is always released
 // (PCA85262 sections 8.4 and 8.7). The inputs may do anything.
 module bus_proof (
     input logic clk_i,
@@ -72,7 +72,14 @@ module bus_proof (
   logic [1:0] long_low_q = '0;
   always_ff @(posedge clk_i) long_low_q <= {long_low_q[0], scl_q == '0 && owed_q};
 
+  // An address or a command waits for its acknowledge, and SCL has stopped ringing.
+  logic due_q = 1'b0;
+  always_ff @(posedge clk_i) begin
+    due_q <= known_q && rst_ni && slot_q && !slot_of_data_q && age_q == '1 && scl_q == '0;
+  end
+
   always_comb begin
+    if (due_q && rst_ni) pulled_once_scl_is_low : assert (sda_low_o);
     if (was_known_q && sda_low_o) pulled_only_in_a_slot : assert (was_slot_q);
     if (age_q == '1 && sda_low_o && !was_pulled_q)
       pulled_only_while_scl_is_low : assert (!scl_q[2]);
