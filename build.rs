@@ -2,7 +2,7 @@
 //! the files that the binary carries.
 
 #[cfg(feature = "sim")]
-#[path = "src/sim/verilator.rs"]
+#[path = "src/tools/verilator.rs"]
 mod verilator;
 
 fn main() {
@@ -107,7 +107,7 @@ mod sim {
 
     fn fingerprint(verilator: &Verilator) -> Result<String> {
         let mut hasher = DefaultHasher::new();
-        let others = [BRIDGE, "build.rs", "src/sim/verilator.rs"].map(PathBuf::from);
+        let others = [BRIDGE, "build.rs", "src/tools/verilator.rs"].map(PathBuf::from);
         for path in [rtl_files()?, files_in(SHIM)?, others.to_vec()].concat() {
             fs::read(path)?.hash(&mut hasher);
         }

@@ -46,6 +46,8 @@ mod bench;
 #[cfg(feature = "sim")]
 mod check;
 #[cfg(feature = "sim")]
+mod dut;
+#[cfg(feature = "sim")]
 mod import;
 #[cfg(feature = "sim")]
 mod regress;
@@ -62,6 +64,8 @@ mod stimulus {
 }
 #[cfg(feature = "sim")]
 mod text;
+#[cfg(feature = "sim")]
+mod tools;
 #[cfg(feature = "sim")]
 mod trace;
 

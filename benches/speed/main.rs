@@ -5,7 +5,7 @@ mod cocotb;
 mod plain;
 // The benchmark needs only the part of this that finds and starts Verilator.
 #[expect(dead_code)]
-#[path = "../../src/sim/verilator.rs"]
+#[path = "../../src/tools/verilator.rs"]
 mod verilator;
 mod workload;
 

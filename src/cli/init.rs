@@ -6,9 +6,9 @@ use std::path::{Component, Path, PathBuf};
 use super::shared::{Status, print};
 use super::starter;
 use crate::chip::part::Part;
+use crate::dut::draft::Draft;
 use crate::error::{Error, Result};
 use crate::report::panel::Harmless;
-use crate::sim::dut::draft::Draft;
 
 /// Start a project: a DUT file for your design or for our RTL, an example, and jobs for CI
 #[derive(clap::Args)]

@@ -25,7 +25,7 @@ use crate::report::panel::View;
 use crate::report::{html, junit, summary};
 use crate::sim::Simulator;
 use crate::sim::dut::Dut;
-use crate::sim::host::cores;
+use crate::tools::host::cores;
 
 /// Enough to close the functional coverage of a part.
 const DEFAULT_SEEDS: u32 = 300;

@@ -1,8 +1,8 @@
 //! Finds SCL and SDA among the signals of a capture.
 
 use super::settings::ImportOptions;
+use crate::dut::portmap::{Catalog, NamedSignal, plain_name, selection};
 use crate::error::{Error, Result};
-use crate::trace::portmap::{Catalog, NamedSignal, plain_name, selection};
 
 const MOST_LISTED: usize = 12;
 

@@ -13,9 +13,9 @@ use zip::write::SimpleFileOptions;
 
 use super::{ImportOptions, Loaded, load};
 use crate::chip::part::Part;
+use crate::dut::portmap::{Catalog, NamedSignal, Port};
 use crate::stimulus::parse::{Overrides, parse};
 use crate::trace::foreign::map;
-use crate::trace::portmap::{Catalog, NamedSignal, Port};
 
 const VCD: &str = "$timescale 1 us $end $scope module tb $end $var wire 1 ! scl $end
 $var wire 1 \" sda $end $var reg 2 # d [1:0] $end

@@ -13,11 +13,12 @@ use super::testplan;
 use crate::check::waiver::name_of_file;
 use crate::chip::part::Part;
 use crate::error::{Error, Result};
-use crate::sim::dut::{Dut, name_of};
+use crate::sim::dut::Dut;
 use crate::stimulus::design_pins::DesignPins;
 use crate::stimulus::parse::{self, LIMIT_MIB, Overrides};
 use crate::stimulus::statement::Script;
 use crate::text;
+use crate::tools::digest::name_of;
 
 /// Ends the name of each, and that of no other test.
 const EXTENSION: &str = ".lcd";

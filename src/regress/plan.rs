@@ -15,10 +15,11 @@ use crate::chip::part::Part;
 use crate::error::{Error, Result};
 use crate::model::Level;
 use crate::sim;
-use crate::sim::dut::{Dut, name_of};
+use crate::sim::dut::Dut;
 use crate::stimulus::design_pins::DesignPins;
 use crate::stimulus::generator::{Constraints, generate};
 use crate::stimulus::statement::Script;
+use crate::tools::digest::name_of;
 
 /// The most random tests a part can have, and the number that a time budget draws on.
 pub(crate) const MOST_SEEDS: u32 = 1_000_000_000;

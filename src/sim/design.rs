@@ -7,19 +7,10 @@ use super::external::{ExternalChip, Pace, Testbench};
 use crate::chip::output_form::OutputForm;
 use crate::chip::part::Part;
 use crate::chip::pins::{AbsentPins, set_of};
+use crate::dut::clocks::{Oscillator, Rest};
 
 /// The default of the RTL's parameter `SampleClockHz`.
 pub(super) const BUILT_IN_SAMPLE_HZ: u32 = 20_000_000;
-
-/// When the sample clock may stop until an input next moves.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Rest {
-    Never,
-    /// This many cycles after the last input moved.
-    After(u32),
-    /// When `idle_o` is high.
-    Reported,
-}
 
 /// When a design's own signals are recorded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,17 +19,6 @@ pub(crate) enum Dumping {
     /// For some cycles after a pin has moved. That keeps the trace of a free-running design small.
     NearEdges,
     EveryCycle,
-}
-
-/// How a design makes its internal clock.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Oscillator {
-    /// From `osc_i`.
-    Input,
-    /// From its sample clock.
-    Own,
-    /// It cannot, so a board of these always has an external clock.
-    Absent,
 }
 
 #[derive(Debug, Clone)]

@@ -2,14 +2,15 @@
 
 use super::chip_model::{ChipModel, LcdWords, SEGMENT_WORD};
 use super::clocks::SampleClock;
-use super::design::{Design, Rest};
+use super::design::Design;
 use super::external::ExternalChip;
 use super::ports::output;
-use super::verilated::Verilated;
+use super::verilator::chip::Verilated;
 use crate::chip::output_form::OutputForm;
 use crate::chip::part::{ROWS, SEGMENT_WORDS};
 use crate::chip::pins::Drive;
 use crate::chip::time::{NEVER, Nanos};
+use crate::dut::clocks::Rest;
 use crate::error::Result;
 use crate::stimulus::statement::PowerOn;
 

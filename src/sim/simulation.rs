@@ -4,7 +4,7 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
 
 use super::clocks::SquareWave;
-use super::design::{Design, Dumping, Oscillator};
+use super::design::{Design, Dumping};
 use super::instance::Instance;
 use super::nets::{self, Nets, Stale};
 use super::packed::PackedLines;
@@ -15,6 +15,7 @@ use super::upsets::Upset;
 use crate::chip::board::{Board, ClockSource};
 use crate::chip::pins::{Pins, Subscriber, members, set_of};
 use crate::chip::time::{MICROSECOND, NEVER, Nanos};
+use crate::dut::clocks::Oscillator;
 use crate::error::Result;
 use crate::stimulus::statement::{Landmark, PowerOn};
 

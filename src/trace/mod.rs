@@ -1,8 +1,7 @@
-//! Traces: one reader for all of them, the writer of our own, port maps, and what to show of one.
+//! Traces: one reader for all of them, the writer of our own, and what to show of one.
 
 pub(crate) mod foreign;
 pub(crate) mod own;
-pub(crate) mod portmap;
 pub(crate) mod reader;
 pub(crate) mod view;
 mod writer;

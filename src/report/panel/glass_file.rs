@@ -10,9 +10,9 @@ use toml::Spanned;
 use super::Harmless;
 use crate::chip::board::{Board, Chip};
 use crate::chip::part::ROWS;
+use crate::dut::portmap::Document;
 use crate::error::{Error, Result};
 use crate::stimulus::seven_segment::ELEMENTS;
-use crate::trace::portmap::Document;
 
 const MAX_SYMBOL_CHARS: usize = 32;
 

@@ -7,9 +7,10 @@ use super::link::Link;
 use super::wiring::{Inout, Sample};
 use super::{Pace, Testbench};
 use crate::chip::time::{NEVER, Nanos};
+use crate::dut::clocks::Rest;
 use crate::error::{Error, Result};
 use crate::sim::chip_model::{ChipModel, LcdWords};
-use crate::sim::design::{Design, Rest};
+use crate::sim::design::Design;
 use crate::sim::ports::{input, output, when};
 
 /// Few enough for a slow simulator to answer long before it is taken to hang.

@@ -10,9 +10,9 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::Testbench;
-use super::process::{Job, SLOW_STEP};
 use crate::error::{Error, Result};
-use crate::sim::scratch::Scratch;
+use crate::tools::process::{Job, SLOW_STEP};
+use crate::tools::scratch::Scratch;
 
 const POLL: Duration = Duration::from_millis(10);
 /// What the watchdog writes among the answers, to end the wait for one.

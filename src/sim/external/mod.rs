@@ -2,53 +2,16 @@
 //! lockstep with the board over two named pipes.
 
 mod chip;
-mod commands;
 mod link;
-mod process;
+pub(super) mod testbench;
 mod wiring;
 
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-
 pub(super) use self::chip::ExternalChip;
-pub(super) use self::commands::{Commands, Language, Values};
 pub(super) use self::wiring::{BitExpr, Wiring};
-use super::scratch::Scratch;
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Simulator {
-    #[default]
-    Verilator,
-    Icarus,
-    Ghdl,
-    /// The table of commands in the DUT file.
-    #[value(skip)]
-    Commands,
-}
-
-impl Simulator {
-    pub fn is_verilator(&self) -> bool {
-        *self == Self::Verilator
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Verilator => "Verilator",
-            Self::Icarus => "Icarus Verilog",
-            Self::Ghdl => "GHDL",
-            Self::Commands => "your simulator",
-        }
-    }
-
-    /// What a verdict from this simulator does not rest on.
-    pub fn left_out(self) -> Option<String> {
-        let name = self.name();
-        (!self.is_verilator())
-            .then(|| format!("random power-on state (in {name}, registers start undefined)"))
-    }
-}
+use crate::tools::commands::{Commands, Values};
+use crate::tools::scratch::Scratch;
 
 /// The wall time that a simulator takes.
 #[derive(Debug, Clone, Copy)]

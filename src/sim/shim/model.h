@@ -12,7 +12,7 @@ namespace lcd {
 // bp_o from word 0 and seg_o from word 4, with room for 160 segments of 64 bits.
 using LcdWords = std::array<std::uint64_t, 164>;
 
-// How to run a design. verilated.rs has the same numbers.
+// How to run a design. verilator/chip.rs has the same numbers.
 enum Flags : std::uint32_t {
   kHeedsIdle = 1,
   kRisingEdgeOnly = 2,

@@ -9,8 +9,8 @@ use sha2::{Digest, Sha256};
 use super::*;
 use crate::bench::{self, Options};
 use crate::chip::board::ClockSource;
-use crate::sim::dut::name_of;
 use crate::stimulus::parse::{Overrides, parse};
+use crate::tools::digest::name_of;
 
 fn scripts(part: Part, level: Level, pins: DesignPins) -> impl Iterator<Item = Script> {
     (0..200).map(move |index| generate(Constraints::new(part, level, pins), 1, index))

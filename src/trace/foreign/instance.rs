@@ -5,8 +5,8 @@ use crate::chip::features::Features;
 use crate::chip::output_form::OutputForm;
 use crate::chip::part::{Part, Prescaler, ROWS};
 use crate::chip::pins::Drive;
+use crate::dut::portmap::{Binding, Pad, Port, PortMap};
 use crate::error::{Error, Result};
-use crate::trace::portmap::{Binding, Pad, Port, PortMap};
 use crate::trace::{Probe, TimeStep, TraceNets};
 
 const REQUIRED: [Port; 9] = [

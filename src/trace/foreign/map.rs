@@ -9,8 +9,8 @@ use toml::Spanned;
 
 use crate::check::waiver::Waiver;
 use crate::chip::part::Part;
+use crate::dut::portmap::{Document, PortMap, RawFeatures, RawPorts, RawWaiver, waivers};
 use crate::error::Result;
-use crate::trace::portmap::{Document, PortMap, RawFeatures, RawPorts, RawWaiver, waivers};
 
 const KEYS: [&str; 8] = [
     "outputs", "v_lcd", "part", "scope", "ports", "features", "chip", "waive",

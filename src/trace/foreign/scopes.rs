@@ -4,8 +4,8 @@
 use std::collections::BTreeSet;
 
 use super::map::Search;
+use crate::dut::portmap::{Catalog, Port};
 use crate::error::{Error, Result};
-use crate::trace::portmap::{Catalog, Port};
 
 /// The ports that tell a whole chip from a part of one.
 const MARKS: [Port; 3] = [Port::Scl, Port::Backplanes, Port::Segments];

@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 use super::instance::{Straps, TracedChip};
 use crate::chip::board::{Board, Chip, ClockSource};
 use crate::chip::time::{Nanos, Readable, SECOND};
+use crate::dut::portmap::Port;
 use crate::error::{Error, Result};
-use crate::trace::portmap::Port;
 use crate::trace::{Signal, TimeStep, Trace};
 
 /// How many CLK periods the frequency is the median of.

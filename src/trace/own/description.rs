@@ -10,10 +10,10 @@ use crate::chip::features::Features;
 use crate::chip::output_form::OutputForm;
 use crate::chip::part::SEGMENT_WORDS;
 use crate::chip::pins::{AbsentPins, ChipSet, members, set_of};
+use crate::dut::portmap::Port;
 use crate::error::{Error, Result};
 use crate::model::Level;
 use crate::trace::Trace;
-use crate::trace::portmap::Port;
 
 const SIGNATURE: &str = "lcd-cosim trace ";
 const REVISION: &str = "1";

@@ -6,8 +6,8 @@ use super::description::scope_name;
 use super::design::DesignSignals;
 use crate::chip::board::{Board, Chip};
 use crate::chip::part::ROWS;
+use crate::dut::portmap::Port;
 use crate::error::{Error, Result};
-use crate::trace::portmap::Port;
 use crate::trace::reader::{DESIGN_SCOPE, Signal, Trace};
 
 /// An index into [`Signals::all`].

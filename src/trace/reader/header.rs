@@ -1,6 +1,6 @@
 //! What a trace declares before its first value.
 
-use crate::trace::portmap::{plain_name, selection};
+use crate::dut::portmap::{plain_name, selection};
 
 /// Wider than any port, and little enough to hold in memory. A wider signal counts as having no bits.
 pub(super) const MOST_BITS: u32 = 1 << 24;

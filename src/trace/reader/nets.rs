@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::header::{Signal, Variable};
 use super::steps::{Logic, TimeStep};
-use crate::trace::portmap::{self, Binding, Catalog, selection};
+use crate::dut::portmap::{self, Binding, Catalog, selection};
 
 /// Under each chip of our own traces.
 pub(crate) const DESIGN_SCOPE: &str = "design";

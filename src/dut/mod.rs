@@ -1,0 +1,15 @@
+//! The description of a user's design, which every way to simulate it shares: the DUT file, its
+//! sources, the design as Verilator elaborates it, and the wiring between its ports and ours.
+
+pub(crate) mod aliases;
+pub(crate) mod clocks;
+pub(crate) mod connections;
+pub(crate) mod draft;
+pub(crate) mod file;
+mod file_list;
+pub(crate) mod own_tests;
+pub(crate) mod portmap;
+pub(crate) mod ports;
+pub(crate) mod sources;
+pub(crate) mod syntax;
+pub(crate) mod verilate;

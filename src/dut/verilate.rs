@@ -1,0 +1,336 @@
+//! Runs Verilator on a user's design.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::SystemTime;
+
+use super::aliases::Aliases;
+use super::file::DutFile;
+use super::ports::{self, Direction, Top};
+use super::sources::Argument;
+use super::syntax::Syntax;
+use crate::chip::output_form::OutputForm;
+use crate::error::{Error, Result};
+use crate::tools::BUILT_WITH;
+use crate::tools::digest::{digest, digest_file};
+use crate::tools::scratch::Scratch;
+use crate::tools::verilator::{MODEL_OPTIONS, Verilator};
+
+/// Style is not what is being judged. A design's own timescale, or its user's option, overrides ours.
+pub(crate) const OPTIONS: [&str; 9] = [
+    "--timescale",
+    "1ns/1ps",
+    "--assert",
+    "-Wno-fatal",
+    "-Wno-lint",
+    "-Wno-style",
+    "-Wno-UNOPTFLAT",
+    "--prefix",
+    "Vdut",
+];
+/// A description larger than this is mostly a netlist, on which small functions keep the C++
+/// compiler quick. They would slow any other design down.
+const LARGE_DESIGN_BYTES: usize = 4 << 20;
+/// Where Verilator 5.006 splits or reorders a block, it may count a branch before its condition
+/// has been worked out.
+pub(crate) const COVERAGE_OPTIONS: [&str; 4] = [
+    "--coverage-line",
+    "--coverage-toggle",
+    "-fno-split",
+    "-fno-reorder",
+];
+
+const WRAPPER_FILE: &str = "lcd_cosim_wrapper.sv";
+
+/// An installed Verilator.
+pub(crate) struct Tool {
+    pub verilator: Verilator,
+    /// Differs between releases, including those that give no version number.
+    pub identity: String,
+}
+
+impl Tool {
+    pub fn find() -> Result<Self> {
+        let verilator = Verilator::find(Path::new(BUILT_WITH)).map_err(Error::new)?;
+        let program = &verilator.program;
+        let found = fs::metadata(program).map_err(|error| Error::io("run", program, &error))?;
+        let runtime = [
+            "verilated_config.h",
+            "verilated.h",
+            "verilated.cpp",
+            "verilated_funcs.h",
+            "verilated_types.h",
+            "verilated_std.sv",
+        ]
+        .map(|name| digest_file(&verilator.root.join("include").join(name)));
+        Ok(Self {
+            identity: digest(
+                runtime
+                    .into_iter()
+                    .flatten()
+                    .chain([found.len().to_string()]),
+            ),
+            verilator,
+        })
+    }
+}
+
+/// A design as Verilator finds it now.
+pub(crate) struct Elaborated {
+    pub top: Top,
+    /// Names its logic, and the files that it came from.
+    pub digest: String,
+}
+
+/// The C++ of a design.
+pub(crate) struct Generated {
+    pub folder: PathBuf,
+    /// The user's files that it was made from.
+    pub read: Vec<PathBuf>,
+    pub warnings: String,
+}
+
+/// Verilator, set up for one design and one scratch folder.
+pub(crate) struct Verilation<'a> {
+    tool: &'a Tool,
+    file: &'a DutFile,
+    work: &'a Scratch,
+    arguments: Vec<String>,
+    started: SystemTime,
+    is_large: bool,
+    pub aliases: Aliases,
+}
+
+impl<'a> Verilation<'a> {
+    pub fn new(tool: &'a Tool, file: &'a DutFile, work: &'a Scratch) -> Result<Self> {
+        Self::reading(tool, file, work, &file.sources.arguments)
+    }
+
+    /// With other files and options than the DUT file lists.
+    pub fn reading(
+        tool: &'a Tool,
+        file: &'a DutFile,
+        work: &'a Scratch,
+        listed: &[Argument],
+    ) -> Result<Self> {
+        let sources = &file.sources;
+        let mut aliases = Aliases::default();
+        let mut arguments = Vec::new();
+        for folder in sources.named_folders() {
+            arguments.push(format!(
+                "-I{}",
+                aliases.plain(folder, sources, work.path())?
+            ));
+        }
+        for argument in listed {
+            arguments.push(match argument {
+                Argument::Text(text) => text.clone(),
+                Argument::File(path) => aliases.plain(path, sources, work.path())?,
+            });
+        }
+        for folder in sources.implied_folders() {
+            arguments.push(format!(
+                "-I{}",
+                aliases.plain(folder, sources, work.path())?
+            ));
+        }
+        Ok(Self {
+            tool,
+            file,
+            work,
+            arguments,
+            started: SystemTime::now(),
+            is_large: false,
+            aliases,
+        })
+    }
+
+    pub fn elaborate(&mut self) -> Result<Elaborated> {
+        let (tree, files) = self
+            .describe(self.file.timing || self.file.commands.is_some())
+            .map_err(|error| match error.to_string().contains("NOTIMING") {
+                true => Error::new(format!(
+                    "{error}\nwrite timing = true in the DUT file to run event controls and `wait`"
+                )),
+                false => error,
+            })?;
+        let top = match files {
+            None => ports::xml::read(tree.as_bytes()),
+            Some(_) => ports::json::read(tree.as_bytes()),
+        };
+        let mut top = top.map_err(|cause| self.unreadable(cause))?;
+        let has_volts = matches!(self.file.ports.outputs, OutputForm::Real { .. });
+        for port in top.ports.iter_mut().filter(|port| port.is_real) {
+            port.shape = port
+                .shape
+                .filter(|_| has_volts && port.direction == Direction::Output);
+        }
+        self.is_large = tree.len() > LARGE_DESIGN_BYTES;
+        let texts = files.iter().flat_map(|files| files.values()).chain([&tree]);
+        Ok(Elaborated {
+            top,
+            digest: digest(texts.map(|text| self.aliases.restore(text))),
+        })
+    }
+
+    /// The design with its delays; `None` if Verilator cannot take those.
+    pub fn syntax(&self) -> Option<Syntax> {
+        match self.describe(true).ok()? {
+            (tree, None) => Syntax::from_xml(&tree),
+            (tree, Some(files)) => Syntax::from_json(&tree, files.into_iter().collect()),
+        }
+    }
+
+    /// The XML, which names the files that were read; or else the JSON, and those files by their keys.
+    fn describe(&self, timing: bool) -> Result<(String, Option<BTreeMap<String, String>>)> {
+        let folder = self.work.path().join("ports");
+        let describe = |format: &str| {
+            let mut command = self.command(&folder, timing);
+            let parameters = self.file.parameters.iter();
+            command.args([format, "--top-module", &self.file.top]);
+            command.args(parameters.map(|(name, value)| format!("-G{name}={value}")));
+            self.run(command)
+        };
+        let read = |name: &str| match fs::read(folder.join(name)) {
+            Ok(bytes) => Ok(String::from_utf8_lossy(&bytes).into_owned()),
+            Err(error) => Err(self.unreadable(error)),
+        };
+        match describe("--xml-only") {
+            Ok(_) => Ok((read("Vdut.xml")?, None)),
+            Err(error) if error.to_string().contains("Invalid option: --xml-only") => {
+                describe("--json-only")?;
+                let files = ports::json::files(&read("Vdut.tree.meta.json")?);
+                Ok((
+                    read("Vdut.tree.json")?,
+                    Some(files.map_err(|cause| self.unreadable(cause))?),
+                ))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    fn unreadable(&self, cause: impl Display) -> Error {
+        self.error(format!("cannot read the ports from Verilator: {cause}"))
+    }
+
+    /// Generates the C++ of a design of ours as it would that of the user's, and returns its folder.
+    pub fn generate_probe(&self, source: &str) -> Result<PathBuf> {
+        let (folder, top) = (
+            self.work.path().join("probe"),
+            self.work.path().join("probe.sv"),
+        );
+        fs::write(&top, source).map_err(|error| Error::io("write", &top, &error))?;
+        let mut command = self.tool.verilator.command();
+        command
+            .current_dir(self.work.path())
+            .args(OPTIONS)
+            .args(MODEL_OPTIONS);
+        command.args(["--top-module", "probe", "--Mdir", "probe", "probe.sv"]);
+        self.run(command).map(|_| folder)
+    }
+
+    pub fn generate(&mut self, wrapper: &str, coverage: bool) -> Result<Generated> {
+        let (folder, top) = (
+            self.work.path().join("model"),
+            self.work.path().join(WRAPPER_FILE),
+        );
+        fs::write(&top, wrapper).map_err(|error| Error::io("write", &top, &error))?;
+        let mut command = self.command(&folder, self.file.timing);
+        command.args(MODEL_OPTIONS).arg(&top);
+        let function_size = if self.is_large { "2000" } else { "20000" };
+        command.args([
+            "--output-split",
+            "20000",
+            "--output-split-cfuncs",
+            function_size,
+        ]);
+        if coverage {
+            command.args(COVERAGE_OPTIONS);
+        }
+        let warnings = self.run(command)?;
+        let list = folder.join("Vdut__verFiles.dat");
+        let list = fs::read(&list).map_err(|error| Error::io("read", &list, &error))?;
+        let list = String::from_utf8_lossy(&list);
+        let read = list
+            .lines()
+            .filter_map(source_of)
+            .map(|name| self.aliases.real_path(name));
+        let read = read.filter(|path| {
+            let ours = *path == top || *path == self.tool.verilator.program;
+            !ours && !path.starts_with(self.tool.verilator.root.join("include"))
+        });
+        let read = read.collect();
+        self.aliases.hide(&top);
+        Ok(Generated {
+            folder,
+            read,
+            warnings,
+        })
+    }
+
+    /// Fails if a file was saved during the run, as the build might be of either version.
+    pub fn check_unchanged(&self, read: &[PathBuf]) -> Result<()> {
+        let run = self.started..=SystemTime::now();
+        for path in read.iter().map(|path| self.file.sources.locate(path)) {
+            let saved = fs::metadata(&path).and_then(|found| found.modified());
+            if saved.is_ok_and(|time| run.contains(&time)) {
+                let cause = "changed while Verilator was reading it; run again";
+                return Err(Error::new(cause).in_file(path.display()));
+            }
+        }
+        Ok(())
+    }
+
+    fn command(&self, output: &Path, timing: bool) -> Command {
+        let mut command = self.tool.verilator.command();
+        command.current_dir(self.file.sources.locate(Path::new("")));
+        command
+            .args(OPTIONS)
+            .args(&self.arguments)
+            .arg(if timing { "--timing" } else { "--no-timing" })
+            .arg("--Mdir")
+            .arg(output);
+        command
+    }
+
+    /// Returns the warnings.
+    fn run(&self, mut command: Command) -> Result<String> {
+        let output = self.work.adopt(&mut command).output();
+        let output =
+            output.map_err(|error| Error::io("run", &self.tool.verilator.program, &error))?;
+        let messages = self
+            .aliases
+            .restore(String::from_utf8_lossy(&output.stderr).trim_end());
+        if output.status.success() {
+            Ok(messages)
+        } else if let Some(line) = messages
+            .lines()
+            .find(|line| line.contains("Interfaced port on top"))
+        {
+            let top = &self.file.top;
+            Err(self.error(format!(
+"`{top}` has an interface as a port, and the bench connects only plain ports. Write a \
+                 wrapper: a module with plain ports that instantiates the interface and `{top}`, and \
+                 assigns between them. Add it to `sources`, and name it as `top`.\n{line}"
+)))
+        } else {
+            Err(self.error(format!("Verilator failed ({}):\n{messages}", output.status)))
+        }
+    }
+
+    fn error(&self, cause: String) -> Error {
+        Error::new(cause).in_file(self.file.path.display())
+    }
+}
+
+/// The file of a line such as `S 879 ... "top.sv"`. Newer releases put a quoted hash before it.
+fn source_of(line: &str) -> Option<&str> {
+    let (_, name) = line
+        .strip_prefix("S ")?
+        .strip_suffix('"')?
+        .rsplit_once(" \"")?;
+    Some(name)
+}

@@ -1,0 +1,342 @@
+//! A user's own RTL: its DUT file, and its build for the simulator that the file names.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::built::Built;
+use super::external::testbench;
+use super::verilator;
+use super::verilator::code_coverage::{self, CountMerger};
+use crate::check::waiver::Waiver;
+use crate::chip::board::{Board, ClockSource};
+use crate::chip::features::Features;
+use crate::chip::part::Part;
+use crate::dut::file::{DutFile, PadFeature};
+use crate::dut::own_tests;
+use crate::dut::portmap::Port;
+use crate::error::{Error, ErrorKind, Result};
+use crate::sim::{Design, Dumping, Oscillator, Rest, Simulator};
+use crate::stimulus::design_pins::DesignPins;
+use crate::stimulus::parse::Overrides;
+use crate::tools::digest::digest;
+
+/// A user's RTL, built and ready to take the place of ours. A clone shares the build.
+#[derive(Debug, Clone)]
+pub struct Dut(Arc<BuiltDut>);
+
+#[derive(Debug)]
+struct BuiltDut {
+    path: PathBuf,
+    design: Design,
+    simulator: Simulator,
+    wired: Vec<Port>,
+    follows_clk: bool,
+    features: Features,
+    /// The kinds of register that do not start at random.
+    not_random: Vec<String>,
+    rest_line: Option<u32>,
+    waivers: Vec<Waiver>,
+    tests: Vec<own_tests::TestPath>,
+    fingerprint: String,
+    code_coverage: Option<PathBuf>,
+    collector: Mutex<Option<CountMerger>>,
+}
+
+impl Dut {
+    /// Reads a DUT file and builds its design, unless the cache holds that build already.
+    /// `progress` gets a line for each step of a build.
+    ///
+    /// # Errors
+    ///
+    /// The file or its port map is wrong, or Verilator or the C++ compiler is missing or fails.
+    pub fn load(path: impl AsRef<Path>, mut progress: impl FnMut(&str)) -> Result<Self> {
+        Self::build(path.as_ref(), None, None, &mut progress)
+    }
+
+    /// The part that the design implements.
+    pub fn part(&self) -> Part {
+        self.0.design.part
+    }
+
+    /// Loads with progress on standard error. With a folder, the design counts code coverage.
+    pub(crate) fn open(
+        path: &Path,
+        simulator: Option<Simulator>,
+        code_coverage: Option<&Path>,
+    ) -> Result<Self> {
+        Self::build(path, simulator, code_coverage, &mut |step| tell(path, step))
+    }
+
+    /// Loads what another process has just opened, and repeats none of its notes.
+    pub(crate) fn reopen(
+        path: &Path,
+        simulator: Simulator,
+        code_coverage: Option<&Path>,
+    ) -> Result<Self> {
+        Self::build(path, Some(simulator), code_coverage, &mut |_| {})
+    }
+
+    fn build(
+        path: &Path,
+        simulator: Option<Simulator>,
+        coverage: Option<&Path>,
+        progress: &mut dyn FnMut(&str),
+    ) -> Result<Self> {
+        let file = DutFile::read(path, simulator)?;
+        file.sources.notes.iter().for_each(|note| progress(note));
+        let coverage_folder = coverage.map(code_coverage::counts_folder);
+        if let Some(folder) = &coverage_folder {
+            fs::create_dir_all(folder).map_err(|error| Error::io("create", folder, &error))?;
+        }
+        let built = build(&file, coverage.is_some(), progress)
+            .map_err(|error| error.of_kind(ErrorKind::Build))?;
+        let features = (file.ports).features(file.part, built.wired.contains(&Port::Subaddress))?;
+        for place in &built.traits.ignored_delays {
+            progress(&format!(
+                "{place}: this delay is ignored; write timing = true to run it"
+            ));
+        }
+        let (outputs, sample_hz) = (file.ports.outputs, testbench::sample_hz(&file));
+        let DutFile {
+            power_on_reset,
+            part,
+            rest,
+            pads,
+            plusargs,
+            ..
+        } = file;
+        let driving = format!(
+            "{part} {sample_hz:?} {rest:?} {pads:?} {plusargs:?} {power_on_reset} {outputs:?}"
+        );
+        Ok(Self(Arc::new(BuiltDut {
+            path: file.path,
+            design: Design {
+                part,
+                library: Some(built.library),
+                testbench: built.testbench,
+                plusargs,
+                sample_hz,
+                rest,
+                oscillator: built.oscillator,
+                reset_input: built.wired.contains(&Port::Reset),
+                pulls_sync: built.pulls_sync,
+                power_on_reset,
+                rising_edge_only: built.traits.rising_edge_only,
+                timing: file.timing && file.commands.is_none(),
+                outputs,
+                columns: features.columns(part),
+                overflow_at_40: false,
+                dumping: Dumping::Off,
+                fixed_half_bias: built.fixed_half_bias,
+                pad_filter: pads.contains(&PadFeature::SpikeFilter),
+                pad_hold: pads.contains(&PadFeature::HoldDelay),
+                coverage_folder,
+            },
+            simulator: file.simulator,
+            wired: built.wired,
+            follows_clk: built.follows_clk,
+            features,
+            not_random: built.traits.not_random,
+            rest_line: file.rest_line,
+            waivers: file.waivers,
+            tests: file.tests,
+            fingerprint: digest([built.content, driving, format!("{features:?}")]),
+            code_coverage: coverage.map(Path::to_owned),
+            collector: Mutex::default(),
+        })))
+    }
+
+    pub(crate) fn design(&self) -> &Design {
+        &self.0.design
+    }
+
+    pub(crate) fn simulator(&self) -> Simulator {
+        self.0.simulator
+    }
+
+    pub(crate) fn tests(&self) -> &[own_tests::TestPath] {
+        &self.0.tests
+    }
+
+    pub(crate) fn waivers(&self) -> &[Waiver] {
+        &self.0.waivers
+    }
+
+    pub(crate) fn features(&self) -> Features {
+        self.0.features
+    }
+
+    /// How scripts are read for this design.
+    pub(crate) fn overrides(&self) -> Overrides {
+        Overrides::design(self.part(), self.features())
+    }
+
+    /// The DUT file, as it was named.
+    pub(crate) fn path(&self) -> &Path {
+        &self.0.path
+    }
+
+    /// Whether this port of ours reaches the design. FF also does through the bench's oscillator.
+    pub(crate) fn has(&self, port: Port) -> bool {
+        let tunes_oscillator = port == Port::Ff && self.0.design.oscillator == Oscillator::Input;
+        tunes_oscillator || self.0.wired.contains(&port)
+    }
+
+    /// What the stimulus of a regression may use.
+    pub(crate) fn pins(&self) -> DesignPins {
+        let display = self.features().display;
+        DesignPins {
+            sa0: self.has(Port::Sa0),
+            subaddress: self.has(Port::Subaddress),
+            ff: self.has(Port::Ff),
+            clk_in: self.follows_clk() || !display,
+            oscillator: display && self.design().oscillator != Oscillator::Absent,
+            sync: display && self.has(Port::Sync) && self.design().pulls_sync,
+            half_bias: self.design().fixed_half_bias != Some(false),
+            third_bias: self.design().fixed_half_bias != Some(true),
+            random_state: self.starts_at_random(),
+            other_parts: false,
+            features: self.features(),
+        }
+    }
+
+    /// Whether it can run on a clock from outside.
+    pub(crate) fn follows_clk(&self) -> bool {
+        self.0.follows_clk
+    }
+
+    /// Whether every register without an initial value starts at random.
+    pub(crate) fn starts_at_random(&self) -> bool {
+        self.0.not_random.is_empty()
+    }
+
+    /// What a script asks of this design on `board` and cannot have, each with its cause.
+    pub(crate) fn left_out(&self, board: &Board) -> Vec<String> {
+        let ours = || (board.chips.iter().enumerate()).filter(|(_, chip)| chip.part == self.part());
+        let internal = board.clock == ClockSource::Internal;
+        let display = self.features().display;
+        let is_master = display && internal && board.part() == self.part();
+        let not_random = format!(
+            "random power-on state of {} (this Verilator cannot give it)",
+            self.0.not_random.join(", ")
+        );
+        let missed = [
+            (
+                ours().any(|(_, chip)| chip.id.address & 1 != 0) && !self.has(Port::Sa0),
+                "strapping SA0 high (no sa0_i)",
+            ),
+            (
+                ours().any(|(_, chip)| chip.id.subaddress != 0) && !self.has(Port::Subaddress),
+                "strapping a subaddress (no subaddr_i)",
+            ),
+            (
+                is_master
+                    && board.ff_low
+                    && self.design().oscillator == Oscillator::Own
+                    && !self.has(Port::Ff),
+                "strapping FF low (no ff_i)",
+            ),
+            (
+                display && ours().any(|(index, _)| index > 0 || !internal) && !self.follows_clk(),
+                "clocking the design from outside (no lcd_clk_i or no ext_clk_i)",
+            ),
+            (
+                is_master && self.design().oscillator == Oscillator::Absent,
+                "the internal clock (the design makes none, so the bench drives CLK)",
+            ),
+            (
+                display && self.design().pulls_sync && !self.has(Port::Sync),
+                "the answer to SYNC (no sync_ni)",
+            ),
+            (!self.starts_at_random(), &not_random),
+        ];
+        let missed = missed.into_iter().filter(|&(applies, _)| applies);
+        missed
+            .map(|(_, what)| what.to_owned())
+            .chain(self.simulator().left_out())
+            .collect()
+    }
+
+    /// Equal for equal sources and settings, on any machine.
+    pub(crate) fn fingerprint(&self) -> &str {
+        &self.0.fingerprint
+    }
+
+    /// How to skip idle cycles, if the design has a sample clock and runs every cycle of it.
+    pub(crate) fn full_rate_advice(&self) -> Option<String> {
+        let design = self.design();
+        design
+            .sample_hz
+            .filter(|_| design.rest == Rest::Never && self.has(Port::SampleClock))?;
+        let first = match design.oscillator == Oscillator::Own && !design.timing {
+            true => "take its oscillator from the port `osc_i`, and ",
+            false => "",
+        };
+        Some(format!(
+            "most of this wait is the design running every cycle of its sample clock; to skip the idle ones, {first}give `rest_cycles` or the port `idle_o`"
+        ))
+    }
+
+    /// The error for a design that does not rest as its file claims.
+    pub(crate) fn false_rest_claim(&self, evidence: &str) -> Error {
+        let (claim, remedy) = match self.0.design.rest {
+            Rest::After(cycles) => (format!("rest_cycles = {cycles}"), "raise it, or remove it"),
+            _ => ("what `idle_o` reports".into(), "remove it"),
+        };
+        let error = Error::new(format!(
+            "{claim} is false: {evidence}; {remedy} to run every cycle"
+        ));
+        let error = error.in_file(self.path().display());
+        self.0.rest_line.into_iter().fold(error, Error::at_line)
+    }
+
+    /// Counts code coverage afresh from now on, that of other processes included.
+    pub(crate) fn clear_coverage(&self) -> Result<()> {
+        let folder = self.0.code_coverage.as_deref();
+        *self.collector() = folder.map(CountMerger::start).transpose()?;
+        Ok(())
+    }
+
+    /// Writes the code coverage reports, if any were asked for, and sums them up on standard error.
+    pub(crate) fn report_coverage(&self) -> Result<()> {
+        let collector = self.collector().take();
+        if let Some((collector, folder)) = collector.zip(self.0.code_coverage.as_ref()) {
+            let base = self.path().with_file_name("");
+            let summary = code_coverage::report(&collector.finish()?, folder, &base)?;
+            let folder = folder.display();
+            tell(
+                self.path(),
+                &format!("code coverage: {summary}; see {folder}"),
+            );
+        }
+        Ok(())
+    }
+
+    fn collector(&self) -> MutexGuard<'_, Option<CountMerger>> {
+        self.0
+            .collector
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn build(file: &DutFile, coverage: bool, progress: &mut dyn FnMut(&str)) -> Result<Built> {
+    let Some(commands) = &file.commands else {
+        return verilator::build::build(file, coverage, progress);
+    };
+    let built = if coverage {
+        Err(Error::new(
+            "--code-coverage needs Verilator; other simulators count their own",
+        ))
+    } else {
+        testbench::build(file, commands)
+    };
+    built.map_err(|error| error.in_file(file.path.display()))
+}
+
+/// Progress that nobody reads is no reason to stop.
+fn tell(path: &Path, news: &str) {
+    _ = writeln!(io::stderr(), "{}: {news}", path.display());
+}

@@ -1,0 +1,242 @@
+//! Builds a design for another simulator: finds its ports, writes a testbench, and compiles both.
+
+mod entity;
+mod layout;
+mod stub;
+mod verilog;
+mod vhdl;
+
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use self::entity::Entity;
+use self::layout::BitLayout;
+use crate::dut::connections::Connections;
+use crate::dut::file::DutFile;
+use crate::dut::sources::Argument;
+use crate::error::{Error, Result};
+use crate::sim::built::Built;
+use crate::sim::external::{Phases, Testbench};
+use crate::sim::verilator::cache::Traits;
+use crate::tools::commands::{Commands, Language, Simulator, Values};
+use crate::tools::digest::{digest, digest_file};
+use crate::tools::scratch::Scratch;
+
+/// How often the outputs are looked at, of a design that has delays and no sample clock.
+const WATCH_HZ: u32 = 10_000_000;
+
+/// The rate of the sample clock, or of what stands in for it.
+pub(in crate::sim) fn sample_hz(file: &DutFile) -> Option<u32> {
+    file.sample_hz
+        .or((file.timing && file.commands.is_some()).then_some(WATCH_HZ))
+}
+
+/// Nothing is cached, as only the simulator knows which files it reads.
+pub(in crate::sim) fn build(file: &DutFile, commands: &Commands) -> Result<Built> {
+    let values = values(file)?;
+    let phases = Phases::new(sample_hz(file));
+    let entity = Entity::find(file)?;
+    if entity.is_none() && file.simulator == Simulator::Ghdl {
+        return Err(Error::new(format!(
+            "no VHDL source declares the entity `{}`",
+            file.top
+        )));
+    }
+    let (ports, inner) = match &entity {
+        Some(entity) => {
+            let (probe, values) = compile(commands, &values, Language::Vhdl, &vhdl::probe(entity))?;
+            commands.start(&values, &probe, &probe)?.complete()?;
+            let path = probe.path().join(vhdl::PORTS_FILE);
+            let bounds =
+                fs::read_to_string(&path).map_err(|error| Error::io("read", &path, &error))?;
+            vhdl::ports(entity, &bounds)?
+        }
+        None => (stub::ports(file)?, Vec::new()),
+    };
+    let connections = Connections::new(file, &ports)?;
+    let layout = BitLayout::new(&connections);
+    let (language, text) = match &entity {
+        Some(entity) => (
+            Language::Vhdl,
+            vhdl::testbench(entity, (&ports, &inner), &layout, phases),
+        ),
+        None => (
+            Language::Verilog,
+            verilog::testbench(file, &connections, &layout, phases),
+        ),
+    };
+    let wiring = layout.wiring(&connections);
+    let settings = [
+        file.digest(),
+        format!("{commands:?} {wiring:?}"),
+        headers(&values),
+    ];
+    let content = digest(settings.iter().chain([&text]));
+    let (build, values) = compile(commands, &values, language, &text)?;
+    let folder = build.path().to_owned();
+    let testbench = Testbench {
+        build,
+        commands: commands.clone(),
+        values,
+        wiring,
+        phases,
+    };
+    Ok(Built {
+        testbench: Some(Arc::new(testbench)),
+        ..Built::new(folder, &connections, Traits::default(), content)
+    })
+}
+
+/// Returns the build, and the values with the testbench among the sources.
+fn compile(
+    commands: &Commands,
+    values: &Values,
+    language: Language,
+    testbench: &str,
+) -> Result<(Scratch, Values)> {
+    let (build, mut values) = (Scratch::new()?, values.clone());
+    // In Verilog it comes first, to give its timescale to files that have none.
+    let (name, place) = match language {
+        Language::Verilog => ("lcd_cosim_bench.sv", 0),
+        Language::Vhdl => ("lcd_cosim_bench.vhd", values.sources.len()),
+    };
+    let path = build.path().join(name);
+    fs::write(&path, testbench).map_err(|error| Error::io("write", &path, &error))?;
+    values.sources.insert(place, path.into());
+    commands.build(&values, &build)?;
+    Ok((build, values))
+}
+
+fn values(file: &DutFile) -> Result<Values> {
+    let sources = &file.sources;
+    let here = sources.locate(Path::new(""));
+    let here = fs::canonicalize(&here).map_err(|error| Error::io("find", &here, &error))?;
+    if let Some(path) = sources.c_files.first() {
+        let path = path.display();
+        return Err(Error::new(format!(
+            "{path} is compiled only for Verilator; name it in a table of commands"
+        )));
+    }
+    let absolute = |path: &Path| OsString::from(here.join(path).components().collect::<PathBuf>());
+    let defines = sources
+        .arguments
+        .iter()
+        .flat_map(|argument| match argument {
+            Argument::Text(text) => match text.strip_prefix("+define+") {
+                Some(list) => list.split('+').filter(|one| !one.is_empty()).collect(),
+                None => Vec::from_iter(text.strip_prefix("-D")),
+            },
+            Argument::File(_) => Vec::new(),
+        });
+    Ok(Values {
+        sources: sources.files().map(absolute).collect(),
+        include_dirs: sources
+            .named_folders()
+            .chain(sources.implied_folders())
+            .map(absolute)
+            .collect(),
+        defines: defines.map(OsString::from).collect(),
+        plusargs: file.plusargs.iter().map(OsString::from).collect(),
+        here,
+    })
+}
+
+/// Names the contents of the Verilog files that the simulator may find by itself.
+fn headers(values: &Values) -> String {
+    let entries = values
+        .include_dirs
+        .iter()
+        .flat_map(fs::read_dir)
+        .flatten()
+        .flatten();
+    let is_verilog = |path: &PathBuf| {
+        path.extension()
+            .is_some_and(|found| ["v", "sv", "vh", "svh"].iter().any(|known| found == *known))
+    };
+    let mut contents: Vec<_> = entries
+        .map(|entry| entry.path())
+        .filter(is_verilog)
+        .filter_map(|path| digest_file(&path))
+        .collect();
+    contents.sort();
+    digest(contents)
+}
+
+/// Comments in an old encoding are no reason to refuse a source.
+fn read_source(path: &Path) -> Result<String> {
+    let bytes = fs::read(path).map_err(|error| Error::io("read", path, &error))?;
+    Ok(String::from_utf8_lossy(&bytes)
+        .trim_start_matches('\u{FEFF}')
+        .to_owned())
+}
+
+/// The words, strings and single marks of a source, without its comments.
+fn tokens(mut text: &str, language: Language) -> Vec<&str> {
+    let line_comment = if language == Language::Vhdl {
+        "--"
+    } else {
+        "//"
+    };
+    let is_word = |c: char| c.is_alphanumeric() || "_$`".contains(c);
+    let mut tokens: Vec<&str> = Vec::new();
+    while let Some(first) = text.chars().next() {
+        let through = |from: usize, end: &str| {
+            text[from..]
+                .find(end)
+                .map_or(text.len(), |at| from + at + end.len())
+        };
+        let is_comment = text.starts_with(line_comment) || text.starts_with("/*");
+        let length = match first {
+            _ if text.starts_with(line_comment) => through(0, "\n"),
+            _ if is_comment => through(2, "*/"),
+            '"' => {
+                let mut escaped = false;
+                let ends = |c| {
+                    !std::mem::replace(&mut escaped, c == '\\' && language == Language::Verilog)
+                        && (c == '"' || c == '\n')
+                };
+                text[1..].find(ends).map_or(text.len(), |at| at + 2)
+            }
+            // A character such as ';', unless this is the tick of `std_logic'('0')`.
+            '\'' if language == Language::Vhdl
+                && text.as_bytes().get(2) == Some(&b'\'')
+                && !text.starts_with("'('") =>
+            {
+                3
+            }
+            _ if is_word(first) => text.find(|c| !is_word(c)).unwrap_or(text.len()),
+            _ => first.len_utf8(),
+        };
+        let (token, rest) = text.split_at(length);
+        if !is_comment && !first.is_whitespace() {
+            tokens.push(token);
+        }
+        text = rest;
+    }
+    tokens
+}
+
+/// Where a token of `text` begins.
+fn offset(text: &str, token: &str) -> usize {
+    token.as_ptr().addr() - text.as_ptr().addr()
+}
+
+/// The text from the first of these tokens to the last, with the comments between them.
+fn span<'a>(text: &'a str, tokens: &[&str]) -> &'a str {
+    let ends = tokens.first().zip(tokens.last());
+    ends.map_or("", |(first, last)| {
+        &text[offset(text, first)..offset(text, last) + last.len()]
+    })
+}
+
+/// The index of the first of `marks` that is outside all parentheses.
+fn outermost(tokens: &[&str], marks: &[&str]) -> Option<usize> {
+    let mut depth = 0;
+    tokens.iter().position(|token| {
+        let found = depth == 0 && marks.contains(token);
+        depth += i32::from(*token == "(") - i32::from(*token == ")");
+        found
+    })
+}
