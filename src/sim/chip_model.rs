@@ -17,6 +17,11 @@ pub(super) trait ChipModel: Send {
     fn run(&mut self, first: Nanos, cycles: u64) -> u64;
     /// Says that the next call runs the one edge at `time`, so that several chips can work at once.
     fn prepare_cycle(&mut self, _time: Nanos) {}
+    /// Promises that the stimulus moves no input before `horizon`. A simulator whose delays always
+    /// run uses that time to let its outputs follow, and returns them if it has read them anew.
+    fn look_ahead(&mut self, _horizon: Nanos) -> Option<u64> {
+        None
+    }
     /// When a delay in the design next ends, or `NEVER`.
     fn next_event(&mut self) -> Nanos;
     /// The LCD outputs, and a mask of their bits that are x or z.

@@ -189,13 +189,31 @@ impl Simulation {
     ) -> Result<()> {
         let start = self.now;
         while self.now < end && self.fault.is_none() {
-            self.flush(subscriber)?;
-            self.step(end);
+            if !(self.four_state && self.look_ahead(end)) {
+                self.flush(subscriber)?;
+                self.step(end);
+            }
             if landmark.is_some_and(|landmark| self.last(landmark) > Some(start)) {
                 break;
             }
         }
         Ok(())
+    }
+
+    /// Tells chips in other simulators how far they may run. Returns whether one has read its outputs
+    /// anew, which may have moved the inputs of any.
+    #[cold]
+    fn look_ahead(&mut self, end: Nanos) -> bool {
+        let horizon = end.min(self.source.next_edge).min(self.next_disturbance);
+        for socket in &mut self.sockets {
+            if let Some(outputs) = socket.chip.model.look_ahead(horizon) {
+                socket.chip.outputs = outputs;
+                let stale = socket.publish(&mut self.nets);
+                self.settle(stale);
+                return true;
+            }
+        }
+        false
     }
 
     /// Gives the subscriber the present instant, if anything changed in it. Nothing more may change

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::error_reports::ErrorPattern;
 use super::process::Job;
 use crate::error::Result;
 use crate::tools::scratch::Scratch;
@@ -76,9 +77,11 @@ pub(crate) struct Commands {
     #[serde(default)]
     build: Vec<Vec<String>>,
     run: Vec<String>,
-    /// Otherwise it runs in the folder of the build, where most simulators look for their library.
+    /// A regular expression for the lines that report an error, in place of the known forms.
+    error_pattern: Option<String>,
+    /// `None` for a table of the user's.
     #[serde(skip)]
-    runs_in_current_folder: bool,
+    known: Option<Simulator>,
 }
 
 /// What the placeholders stand for. Paths are absolute.
@@ -117,7 +120,8 @@ impl Commands {
         Some(Self {
             build: build.iter().copied().map(words).collect(),
             run: words(run),
-            runs_in_current_folder: simulator == Simulator::Icarus,
+            error_pattern: None,
+            known: Some(simulator),
         })
     }
 
@@ -142,7 +146,15 @@ impl Commands {
                     .into(),
             );
         }
+        self.error_pattern()?;
         Ok(self)
+    }
+
+    pub fn error_pattern(&self) -> Result<ErrorPattern, String> {
+        match &self.error_pattern {
+            Some(pattern) => ErrorPattern::new(pattern),
+            None => Ok(ErrorPattern::of(self.known.unwrap_or(Simulator::Commands))),
+        }
     }
 
     pub fn build(&self, values: &Values, build: &Scratch) -> Result<()> {
@@ -155,11 +167,12 @@ impl Commands {
     /// Starts the testbench that was built in `build`, with its pipes in `own`.
     pub fn start(&self, values: &Values, build: &Scratch, own: &Scratch) -> Result<Job> {
         let words = values.expand(&self.run, build.path(), own.path());
-        Job::start(
-            &words,
-            own,
-            Some(build.path()).filter(|_| !self.runs_in_current_folder),
-        )
+        // Most simulators look for their library in the folder that they run in.
+        let folder = match self.known {
+            Some(Simulator::Icarus) => None,
+            _ => Some(build.path()),
+        };
+        Job::start(&words, own, folder)
     }
 }
 

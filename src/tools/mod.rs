@@ -2,6 +2,7 @@
 
 pub(crate) mod commands;
 pub(crate) mod digest;
+pub(crate) mod error_reports;
 pub(crate) mod host;
 pub(crate) mod process;
 pub(crate) mod scratch;

@@ -1,5 +1,6 @@
 //! Designs in Icarus Verilog and GHDL. `make simulators` runs the tests that need those.
 
+mod edges;
 mod faults;
 mod signals;
 mod target;

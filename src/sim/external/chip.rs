@@ -1,9 +1,10 @@
-//! A chip in another simulator. `dut/external/link.sv` describes the requests and the answers.
+//! A chip in another simulator. `testbench/link.sv` describes the requests and the answers.
 
 use std::sync::Arc;
 use std::time::Instant;
 
 use super::link::Link;
+use super::timeline::{Request, Timeline};
 use super::wiring::{Inout, Sample};
 use super::{Pace, Testbench};
 use crate::chip::time::{NEVER, Nanos};
@@ -22,17 +23,19 @@ pub(crate) struct ExternalChip {
     link: Link,
     bench: Arc<Testbench>,
     heeds_idle: bool,
-    /// The board's time at the simulator's time 0.
-    origin: Nanos,
-    /// The simulator's time in picoseconds. It is a little ahead of the board's after each exchange.
-    time: u64,
+    timeline: Timeline,
+    /// When the inputs last moved.
+    last_input: Nanos,
+    /// The simulator has yet to get those inputs. They wait until the horizon is known, so that one
+    /// exchange can apply them and read the outputs that follow.
+    inputs_wait: bool,
     pins: Sample,
     feed: String,
     lines: u64,
     /// The LCD outputs and their mask.
     lcd: [LcdWords; 2],
     /// A request has been sent ahead of the call that it belongs to.
-    prepared: bool,
+    prepared: Option<Request>,
     stop_cause: Option<String>,
 }
 
@@ -42,13 +45,14 @@ impl ExternalChip {
             link: Link::open(bench)?,
             bench: Arc::clone(bench),
             heeds_idle: design.rest == Rest::Reported,
-            origin: now,
-            time: 0,
+            timeline: Timeline::new(bench.phases, design.sample_hz, now),
+            last_input: now,
+            inputs_wait: false,
             pins: Sample::default(),
             feed: String::new(),
             lines: 0,
             lcd: [[0; _]; 2],
-            prepared: false,
+            prepared: None,
             stop_cause: None,
         })
     }
@@ -72,25 +76,40 @@ impl ExternalChip {
             .map_or(Ok(Pace { cycle, exchange }), |cause| Err(Error::new(cause)))
     }
 
-    /// How far the simulator has to go to reach a time of the board.
-    fn distance(&self, to: Nanos) -> u64 {
-        (1000 * (to - self.origin)).saturating_sub(self.time)
-    }
-
-    fn request(&mut self, pause: u64, low: u64, cycles: i64) {
+    fn send(&mut self, request: Request) {
         if self.stop_cause.is_none() {
-            let (us, ps) = (pause / 1_000_000, pause % 1_000_000);
-            self.link
-                .send(&format!("{us} {ps} {low} {cycles} {}\n", self.feed));
-            self.time += pause + low;
+            self.link.send(&format!("{request} {}\n", self.feed));
         }
     }
 
-    /// As in Verilator, the clock rests high and falls after any change of the inputs.
-    fn request_cycles(&mut self, first: Nanos, cycles: u64) {
-        let (phases, distance) = (self.bench.phases, self.distance(first));
-        let low = distance.clamp(phases.after_edge, phases.low);
-        self.request(distance.saturating_sub(low), low, cycles as i64);
+    fn request_cycles(&mut self, first: Nanos, cycles: u64) -> Request {
+        let request = self.timeline.run_cycles(first, cycles);
+        self.send(request);
+        request
+    }
+
+    /// Gives the simulator the latest inputs, and returns the outputs.
+    fn apply_inputs(&mut self) -> u64 {
+        self.inputs_wait = false;
+        let request = self.timeline.apply_inputs(self.last_input);
+        self.exchange(request)
+    }
+
+    /// Carries out a request that has no cycles, and returns the outputs.
+    fn exchange(&mut self, request: Request) -> u64 {
+        self.send(request);
+        let (_, unbidden, outputs) = self.answer();
+        let period = self.bench.phases.period();
+        if unbidden && request.pause > SHORT_PAUSE.max(2 * period) {
+            let remedy = match period {
+                0 => "write timing = true in the DUT file to follow its delays",
+                _ => "remove `rest_cycles` or `idle_o` to follow its delays",
+            };
+            self.stop_cause = Some(format!(
+                "an output moved by itself while the bench was not looking; {remedy}"
+            ));
+        }
+        outputs & !output::IDLE | when(self.stop_cause.is_some(), output::FAULT)
     }
 
     /// Returns the cycles run, whether an output moved in the pause, and the word of outputs.
@@ -155,42 +174,54 @@ impl ExternalChip {
 
 impl ChipModel for ExternalChip {
     fn settle(&mut self, inputs: u64, now: Nanos) -> u64 {
-        let (phases, pause) = (self.bench.phases, self.distance(now));
+        let mut lcd_moved = 0;
+        if self.inputs_wait {
+            lcd_moved = self.apply_inputs() & output::LCD_MOVED;
+        }
         self.pins.inputs = inputs;
         self.feed = self.bench.wiring.feed(&self.pins);
-        self.request(pause, 0, 0);
-        self.time += phases.after_inputs;
-        let (_, unbidden, outputs) = self.answer();
-        if unbidden && pause > SHORT_PAUSE.max(2 * (phases.high + phases.low)) {
-            let remedy = match phases.high {
-                0 => "write timing = true in the DUT file to follow its delays",
-                _ => "remove `rest_cycles` or `idle_o` to follow its delays",
-            };
-            self.stop_cause = Some(format!(
-                "an output moved by itself while the bench was not looking; {remedy}"
-            ));
+        // Later inputs of one instant do not wait, so that the board finds a loop through its nets.
+        let is_first_of_instant = now > self.last_input;
+        self.last_input = now;
+        let has_clock = self.bench.phases.period() != 0;
+        if is_first_of_instant && !has_clock && self.stop_cause.is_none() {
+            self.inputs_wait = true;
+            return self.lines & !output::IDLE | lcd_moved;
         }
-        outputs & !output::IDLE | when(self.stop_cause.is_some(), output::FAULT)
+        self.apply_inputs() | lcd_moved
+    }
+
+    fn look_ahead(&mut self, horizon: Nanos) -> Option<u64> {
+        self.timeline.set_horizon(horizon);
+        if self.inputs_wait {
+            return Some(self.apply_inputs());
+        }
+        let request = self.timeline.look_further()?;
+        Some(self.exchange(request))
     }
 
     fn prepare_cycle(&mut self, time: Nanos) {
-        self.request_cycles(time, 1);
-        self.prepared = true;
+        self.prepared = Some(self.request_cycles(time, 1));
     }
 
     fn run(&mut self, first: Nanos, cycles: u64) -> u64 {
-        if !std::mem::take(&mut self.prepared) {
-            // The testbench stops when an output moves, so it would not stop if `idle_o` stayed high.
-            let most = if self.lines & output::IDLE != 0 {
-                1
-            } else {
-                MOST_CYCLES
-            };
-            self.request_cycles(first, cycles.min(most));
+        // The testbench stops when an output moves, so it would not stop if `idle_o` stayed high.
+        let most = if self.lines & output::IDLE != 0 {
+            1
+        } else {
+            cycles.min(MOST_CYCLES)
+        };
+        let request = match self.prepared.take() {
+            Some(request) => request,
+            None => self.request_cycles(first, most),
+        };
+        let (ran, _, mut outputs) = self.answer();
+        let ran = ran.clamp(1, most);
+        self.timeline.has_run(request, ran);
+        if !self.timeline.is_settled() {
+            // `idle_o` may be about to fall.
+            outputs &= !output::IDLE;
         }
-        let ((ran, _, outputs), phases) = (self.answer(), self.bench.phases);
-        let ran = ran.clamp(1, cycles);
-        self.time += (ran - 1) * (phases.high + phases.low) + phases.after_edge;
         outputs | ran << output::CYCLES_SHIFT
     }
 
@@ -215,8 +246,11 @@ impl ChipModel for ExternalChip {
     }
 
     fn finish(&mut self) -> Result<()> {
+        if self.inputs_wait {
+            self.apply_inputs();
+        }
         if self.stop_cause.is_none() {
-            self.request(0, 0, -1);
+            self.send(Request::END);
             self.stop_cause = self.link.close().err();
         }
         Ok(())

@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 
 use super::Testbench;
 use crate::error::{Error, Result};
+use crate::tools::error_reports::ErrorScanner;
 use crate::tools::process::{Job, SLOW_STEP};
 use crate::tools::scratch::Scratch;
 
@@ -20,8 +21,6 @@ const WAKE: &[u8] = b"!\n";
 const LONGEST_ANSWER: u64 = 1 << 20;
 /// Of what one chip prints, so much goes on to standard error.
 const FORWARDED_BYTES: u64 = 1 << 20;
-/// How simulators begin the report of `$error` or a failed assertion, after which they carry on.
-const ERROR_MARKS: [&str; 5] = ["ERROR: ", "Error: ", "** Error", "# ** Error", "xmsim: *E"];
 
 /// What became of a simulator, with its log.
 struct Fate {
@@ -36,6 +35,7 @@ pub(super) struct Link {
     answer: Vec<u8>,
     log: File,
     log_read: u64,
+    errors: ErrorScanner,
     /// Goes up with each request and each answer, so it is odd while an answer is due.
     steps: Arc<AtomicU64>,
     watchdog: Option<JoinHandle<Option<Fate>>>,
@@ -46,6 +46,7 @@ pub(super) struct Link {
 
 impl Link {
     pub fn open(bench: &Testbench) -> Result<Self> {
+        let error_pattern = bench.commands.error_pattern().map_err(Error::new)?;
         let scratch = Scratch::new()?;
         let mkfifo = ["mkfifo", "requests", "answers"].map(Into::into);
         Job::start(&mkfifo, &scratch, Some(scratch.path()))?.complete()?;
@@ -76,6 +77,7 @@ impl Link {
             answer: Vec::new(),
             log,
             log_read: 0,
+            errors: ErrorScanner::new(error_pattern),
             steps,
             watchdog: Some(thread::spawn(move || {
                 watch(job, &watched, &released, waker)
@@ -162,15 +164,7 @@ impl Link {
         {
             _ = io::stderr().write_all(line.as_bytes());
         }
-        let is_error = |line: &&[u8]| {
-            ERROR_MARKS
-                .iter()
-                .any(|mark| line.starts_with(mark.as_bytes()))
-        };
-        match text.split(|&byte| byte == b'\n').find(is_error) {
-            Some(line) => Err(String::from_utf8_lossy(line).chars().take(1000).collect()),
-            None => Ok(()),
-        }
+        self.errors.scan(&text).map_or(Ok(()), Err)
     }
 }
 

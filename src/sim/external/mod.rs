@@ -4,6 +4,7 @@
 mod chip;
 mod link;
 pub(super) mod testbench;
+mod timeline;
 mod wiring;
 
 use std::time::Duration;
@@ -27,7 +28,7 @@ pub(super) struct Phases {
     pub low: u64,
     /// How long outputs have to follow a rising clock edge, and a change of the inputs.
     pub after_edge: u64,
-    pub after_inputs: u64,
+    after_inputs: u64,
 }
 
 impl Phases {
@@ -43,6 +44,10 @@ impl Phases {
             // With a clock, its next edge finds whatever comes later.
             after_inputs: if period == 0 { Self::SETTLING } else { 1 },
         }
+    }
+
+    fn period(&self) -> u64 {
+        self.high + self.low
     }
 }
 

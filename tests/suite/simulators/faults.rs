@@ -39,6 +39,14 @@ const ADDRESS: &str = "write 0x38 40\n";
     "simulator.run = ['yes', '{pipes}']",
     "did not start: `yes` printed more than"
 )]
+#[case::pattern(
+    "simulator = { run = ['{pipes}'], error_pattern = '(' }",
+    "dut.toml:6: `error_pattern` cannot be used"
+)]
+#[case::empty_pattern(
+    "simulator = { run = ['{pipes}'], error_pattern = 'x|' }",
+    "matches an empty line"
+)]
 #[case::no_entity("simulator = 'ghdl'", "no VHDL source declares the entity `target`")]
 fn a_simulator_that_does_not_start_is_an_error(#[case] keys: &str, #[case] cause: &str) {
     let folder = target(keys, "");
@@ -52,6 +60,11 @@ fn a_simulator_that_does_not_start_is_an_error(#[case] keys: &str, #[case] cause
 #[case::finish("initial #30000 begin $display(\"bye\"); $finish; end", "bye")]
 #[case::fatal("initial #30000 $fatal(1, \"broken\");", "broken")]
 #[case::error("initial #30000 $error(\"wrong\");", "wrong")]
+#[case::error_after_write(
+    "initial #30000 begin $write(\"on: \"); $error(\"wrong\"); end",
+    "wrong"
+)]
+#[case::assertion_after_write("initial begin $write(\"on\"); #30000 assert (n); end", "ERROR")]
 #[case::hang(ENDLESS, "hung for")]
 #[case::prints("always @(negedge scl_i) forever $display(\"%10000d\", n);", "")]
 #[case::pull_up("pullup (sda);", "pullup (weak1)")]
@@ -99,6 +112,18 @@ fn a_table_runs_the_design_as_it_is_written(
     let output = run(folder.path(), ADDRESS, OPTIONS);
     assert_exit(&output, status);
     assert!(!reports(&output, "design-stopped", ""));
+}
+
+#[rstest]
+#[case::own_form("$display(\"at 30 us: CHECK 7 failed\");", true)]
+#[case::known_form("$display(\"CRC Error: 0\");", false)]
+#[ignore = "run by make simulators"]
+fn a_table_says_which_lines_report_an_error(#[case] statement: &str, #[case] fails: bool) {
+    let keys = format!("{TABLE}error_pattern = 'CHECK \\d+ failed$'");
+    let folder = target(&keys, &format!("initial #30000 {statement}"));
+    let output = run(folder.path(), ADDRESS, OPTIONS);
+    assert_exit(&output, i32::from(fails));
+    assert_eq!(reports(&output, "design-stopped", "CHECK 7"), fails);
 }
 
 #[rstest]

@@ -1,5 +1,6 @@
-  // Each request is a line: a pause in us and ps, the first low phase of the clock in ps, a number
-  // of cycles, and the inputs. No cycles applies the inputs; fewer ends the simulation.
+  // Each request is a line: a pause in us and ps, a low phase of the clock in ps, a number of
+  // cycles, the ps until the outputs are last read, and the inputs. Unless the low phase is 0, the
+  // clock falls after the pause. No cycles then applies the inputs; fewer ends the simulation.
   // Each answer is a line: the cycles run, whether an output moved during the pause, and the
   // outputs and the strengths of the inouts if they have changed.
   reg [8*1024-1:0] pipes, path;
@@ -7,7 +8,7 @@
   reg [0:Outputs-1] reported;
   reg [24*Pads-1:0] reported_strengths;
   reg moved, unbidden, first;
-  time pause_us, pause_ps, low;
+  time pause_us, pause_ps, low, last_look;
   integer requests, answers, cycles, ran;
 
   task look;
@@ -29,24 +30,28 @@
     $fwrite(answers, "ready\n");
     $fflush(answers);
     first = 1;
-    while ($fscanf(requests, "%d %d %d %d %b", pause_us, pause_ps, low, cycles, requested) == 5
-           && cycles >= 0) begin
+    while ($fscanf(requests, "%d %d %d %d %d %b", pause_us, pause_ps, low, cycles, last_look,
+                   requested) == 6 && cycles >= 0) begin
       if (!first) #(pause_us * 1000000 + pause_ps);
       unbidden = 0;
       ran = 0;
       if (cycles == 0) begin
         look;
         unbidden = moved && !first;
+        if (low != 0) begin
+          clk = 0;
+          #(low);
+        end
         inputs = requested;
-        #(AfterInputs) look;
+        #(last_look) look;
       end else begin
         moved = 0;
         while (ran < cycles && !moved) begin
           if (ran > 0) #(High - AfterEdge) low = Low;
           clk = 0;
           #(low) clk = 1;
-          #(AfterEdge) look;
           ran = ran + 1;
+          #(ran == cycles ? last_look : AfterEdge) look;
         end
       end
       // What the design has printed must be in the log before the answer is read.

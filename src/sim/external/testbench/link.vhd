@@ -4,7 +4,7 @@ use ieee.std_logic_1164.all;
 use std.textio.all;
 
 entity lcd_cosim_link is
-  generic (pipes : string; high, low, after_edge, after_inputs : time);
+  generic (pipes : string; high, low, after_edge : time);
   port (
     clk           : out std_ulogic := '0';
     inputs        : out std_ulogic_vector;
@@ -18,11 +18,12 @@ begin
     file requests : text open read_mode is pipes & "/requests";
     file answers  : text open write_mode is pipes & "/answers";
     variable request, answer : line;
-    variable pause_us, pause_ps, first_low, cycles, ran : integer;
+    variable pause_us, pause_ps, first_low, cycles, last_look, ran : integer;
     variable requested : std_ulogic_vector(inputs'range);
     variable reported : std_ulogic_vector(outputs'range);
     variable reported_pads : std_ulogic_vector(pads'range);
     variable first : boolean := true;
+    variable to_edge : time;
     variable unbidden : boolean;
 
     impure function moved return boolean is
@@ -40,6 +41,7 @@ begin
       read(request, pause_ps);
       read(request, first_low);
       read(request, cycles);
+      read(request, last_look);
       read(request, requested);
       exit when cycles < 0;
       if not first then
@@ -48,20 +50,31 @@ begin
       unbidden := cycles = 0 and moved and not first;
       ran := 0;
       if cycles = 0 then
+        if first_low /= 0 then
+          clk <= '0';
+          wait for first_low * 1 ps;
+        end if;
         inputs <= requested;
-        wait for after_inputs;
+        wait for last_look * 1 ps;
       end if;
       while ran < cycles loop
         if ran = 0 then
           clk <= '0', '1' after first_low * 1 ps;
-          wait for first_low * 1 ps + after_edge;
+          to_edge := first_low * 1 ps;
         else
-          clk <= '0' after high - after_edge, '1' after high + low - after_edge;
-          wait for high + low;
+          to_edge := high + low - after_edge;
+          clk <= '0' after high - after_edge, '1' after to_edge;
         end if;
         ran := ran + 1;
+        if ran = cycles then
+          wait for to_edge + last_look * 1 ps;
+        else
+          wait for to_edge + after_edge;
+        end if;
         exit when moved;
       end loop;
+      -- What the design has reported must be in the log before the answer is read.
+      flush(output);
       write(answer, to_string(ran) & " " & to_string(boolean'pos(unbidden)));
       if moved then
         write(answer, " " & to_string(outputs) & " " & to_string(pads));

@@ -24,13 +24,11 @@ pub(super) fn testbench(
         high,
         low,
         after_edge,
-        after_inputs,
+        ..
     } = phases;
     let mut body = vec![
         format!("localparam Inputs = {inputs}, Outputs = {outputs}, Pads = {pads};"),
-        format!(
-            "localparam High = {high}, Low = {low}, AfterEdge = {after_edge}, AfterInputs = {after_inputs};"
-        ),
+        format!("localparam High = {high}, Low = {low}, AfterEdge = {after_edge};"),
         "reg clk = 0;".into(),
         "reg [0:Inputs-1] inputs;".into(),
         "reg [24*Pads-1:0] strengths;".into(),

@@ -204,7 +204,7 @@ pub(super) fn testbench(
         high,
         low,
         after_edge,
-        after_inputs,
+        ..
     } = phases;
     statements.extend([
         format!(
@@ -214,7 +214,7 @@ pub(super) fn testbench(
         ),
         format!(
             "lcd_cosim_pipes : entity work.lcd_cosim_link\n    \
-             generic map (pipes, {high} ps, {low} ps, {after_edge} ps, {after_inputs} ps)\n    \
+             generic map (pipes, {high} ps, {low} ps, {after_edge} ps)\n    \
              port map (lcd_cosim_clk, lcd_cosim_inputs, lcd_cosim_outputs, lcd_cosim_pads);"
         ),
     ]);
