@@ -50,6 +50,8 @@ mod dut;
 #[cfg(feature = "sim")]
 mod import;
 #[cfg(feature = "sim")]
+mod inputs;
+#[cfg(feature = "sim")]
 mod regress;
 #[cfg(feature = "sim")]
 mod report;

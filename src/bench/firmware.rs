@@ -103,7 +103,7 @@ impl I2c for Bench {
 }
 
 impl Bench {
-    /// A delay cannot fail, so an error waits for the next step or for `finish`.
+    /// A delay cannot fail, so an error waits for the next step, for `finish` or for the drop.
     fn delay(&mut self, time: Nanos) {
         _ = self.with(|test_run| test_run.env.pass(time, None));
     }

@@ -40,7 +40,8 @@ use crate::stimulus::test_board::CallSite;
 ///
 /// # Panics
 /// As [`Outcome::assert_passed`], if the last handle is dropped without [`finish`](Self::finish)
-/// and the run has a mismatch. A thread that is panicking already only prints the outcome.
+/// and the run has a mismatch or was ended by an error. A thread that is panicking already only
+/// prints them.
 #[derive(Clone)]
 #[must_use = "only `finish` gives the verdict"]
 pub struct Bench(Arc<SharedRun>);
@@ -227,25 +228,43 @@ impl Running {
 impl Drop for SharedRun {
     fn drop(&mut self) {
         // After a panic inside the bench, running on could panic again and abort the process.
-        let state = self.0.get_mut().ok();
-        let Some(mut running) = state.and_then(|state| state.running.take()) else {
+        let Ok(state) = self.0.get_mut() else {
+            return;
+        };
+        let Some(mut running) = state.running.take() else {
             return;
         };
         running.test_run.abandoned = true;
-        let Ok(outcome) = running.finish() else {
-            return;
-        };
-        // Comparing nothing is no fault of the design, and nobody asked for a pass.
-        let mut rules = outcome.mismatches.iter().map(|mismatch| mismatch.kind());
-        let wrong = rules.any(|rule| rule != Some(Rule::NothingCompared));
-        match thread::panicking() {
-            false if wrong => outcome.assert_passed(),
-            true if wrong || outcome.vcd.is_some() => {
-                eprint!("The checker's own verdict:\n{outcome}")
+        let finished = running.finish();
+        let error = state.error.take().or(finished.as_ref().err().cloned());
+        if let Some(error) = error {
+            let mut message = format!("the bench was dropped after an error: {error}");
+            if let Ok(outcome) = &finished
+                && has_fault(outcome)
+            {
+                message += &format!("\nThe checker's verdict up to then:\n{outcome}");
             }
-            _ => {}
+            if thread::panicking() {
+                eprintln!("{message}");
+            } else {
+                panic!("{message}");
+            }
+        } else if let Ok(outcome) = finished {
+            if thread::panicking() {
+                if has_fault(&outcome) || outcome.vcd.is_some() {
+                    eprint!("The checker's own verdict:\n{outcome}");
+                }
+            } else if has_fault(&outcome) {
+                outcome.assert_passed();
+            }
         }
     }
+}
+
+/// Comparing nothing is no fault of the design, and a test that drops its bench asked for no pass.
+fn has_fault(outcome: &Outcome) -> bool {
+    let mut rules = outcome.mismatches.iter().map(|mismatch| mismatch.kind());
+    rules.any(|rule| rule != Some(Rule::NothingCompared))
 }
 
 fn read(script: &str, source: &str, options: &Options) -> Result<(Parser, Script)> {

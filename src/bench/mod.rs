@@ -21,9 +21,8 @@ mod trace_options;
 pub(crate) use hindsight::UNPULSED_RESET;
 pub use interactive::Bench;
 pub use options::Options;
-pub(crate) use options::Trial;
+pub(crate) use options::{DEFAULT_SEED, Trial};
 pub use pin_levels::{ChipLevels, PinLevels, Voltage};
-pub(crate) use test_run::DEFAULT_SEED;
 pub use trace_options::TraceOptions;
 
 use self::subscribers::Caller;

@@ -12,6 +12,8 @@ use crate::sim::dut::Dut;
 use crate::stimulus::statement::Script;
 use crate::trace::Format;
 
+pub(crate) const DEFAULT_SEED: u64 = 1;
+
 /// How to run. The default is our own RTL at level `exact`, checked in memory.
 #[derive(Debug, Clone, Default)]
 #[must_use]
@@ -104,6 +106,10 @@ impl Options {
     pub(crate) fn test_name(&self, script: &Script) -> String {
         let named = || waiver::test_of_file(script.board.part(), &script.source);
         self.test.clone().unwrap_or_else(named)
+    }
+
+    pub(crate) fn effective_seed(&self, script: &Script) -> u64 {
+        self.seed.or(script.seed).unwrap_or(DEFAULT_SEED)
     }
 
     pub(crate) fn effective_level(&self) -> Level {

@@ -17,13 +17,13 @@ use crate::chip::board::{Board, ClockSource, Fixture};
 use crate::chip::pins::Subscriber;
 use crate::chip::time::{Nanos, SECOND};
 use crate::error::{Error, Result};
+use crate::inputs::Inputs;
 use crate::model::Level;
 use crate::sim::{Design, DesignStop, Dumping, Oscillator, Rest, Simulation};
 use crate::stimulus::controller::Controller;
 use crate::stimulus::statement::{Script, Span};
-use crate::trace::{self, DesignSignals, Recorder};
+use crate::trace::{self, DesignSignals, LAYOUT_EXTENSION, Recorder};
 
-pub(crate) const DEFAULT_SEED: u64 = 1;
 /// Run after the last statement, so that what it did reaches the glass.
 const CLOSING_FRAMES: u64 = 3;
 
@@ -61,7 +61,7 @@ impl<'a> TestRun<'a> {
     pub fn start(script: &Script, options: &Options, caller: Caller<'a>) -> Result<Self> {
         let script = &*suited(script, options)?;
         let (board, designs) = populate(&script.board, options)?;
-        let seed = options.seed.or(script.seed).unwrap_or(DEFAULT_SEED);
+        let seed = options.effective_seed(script);
         let fixture = fixture(&board, &designs);
         let level = options.effective_level();
         let trace = trace_path(&script.source, options)?;
@@ -259,11 +259,9 @@ fn trace_path(source: &Path, options: &Options) -> Result<Option<PathBuf>> {
     fs::create_dir_all(folder).map_err(|error| Error::io("create the folder", folder, &error))?;
     let stem = source.file_stem().unwrap_or_default().to_string_lossy();
     let name = options.name.as_deref().unwrap_or(&stem);
-    let path = |suffix: &str| folder.join(format!("{name}{suffix}.{}", options.format.extension()));
-    // A capture that is replayed from the output folder must not be overwritten by its own run.
-    let is_source = fs::canonicalize(path(""))
-        .is_ok_and(|path| fs::canonicalize(source).is_ok_and(|source| source == path));
-    Ok(Some(path(if is_source { "-run" } else { "" })))
+    let extension = options.format.extension();
+    let name = Inputs::new([source]).spare_name(folder, name, &[extension, LAYOUT_EXTENSION]);
+    Ok(Some(folder.join(format!("{name}.{extension}"))))
 }
 
 /// Checks the trace on disk afresh. It must tell the same story as the run that wrote it.

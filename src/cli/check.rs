@@ -2,12 +2,14 @@
 
 use std::path::PathBuf;
 
+use super::old_files::{self, PICTURE_EXTENSION};
 use super::progress::TimeReached;
-use super::shared::{Status, print, print_json, tell};
+use super::shared::{Status, print, print_json, tell, write_picture};
 use crate::bench::TraceOptions;
 use crate::bench::trace_check::check_trace;
 use crate::chip::part::Part;
 use crate::error::Result;
+use crate::inputs::Inputs;
 use crate::model::Level;
 use crate::report::{panel, terminal};
 
@@ -39,6 +41,11 @@ pub struct CheckArgs {
 }
 
 pub fn execute(args: CheckArgs) -> Result<Status> {
+    if let Some(picture) = &args.panel.svg {
+        let named = args.map.iter().chain(&args.panel.panel);
+        let inputs = Inputs::new(named.chain([&args.trace]));
+        old_files::make_way(picture, PICTURE_EXTENSION, &inputs)?;
+    }
     let progress = TimeReached::show();
     let options = TraceOptions {
         progress: Some(progress.nanos.clone()),
@@ -53,7 +60,9 @@ pub fn execute(args: CheckArgs) -> Result<Status> {
     let (board, outcome) = check_trace(path, &options, &mut note, None)?;
     drop(progress);
     let view = args.panel.view(&board, false)?;
-    view.write_svg(&outcome, None)?;
+    if let Some(path) = &view.svg {
+        write_picture(path, &panel::svg::outcome(&outcome, &view.look))?;
+    }
     if args.json {
         print_json(&outcome)?;
     } else {

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::old_files;
 use super::regress::{parse_percent, publish};
 use super::shared::{OUT, Status};
 use crate::error::Result;
@@ -25,6 +26,8 @@ pub struct MergeArgs {
 }
 
 pub fn execute(args: MergeArgs) -> Result<Status> {
-    let results = regress::merge(&args.folders, &args.out, args.min_coverage)?;
+    let inputs = regress::files_of_shards(&args.folders, &args.out)?;
+    old_files::remove_reports(&args.out, &inputs)?;
+    let results = regress::merge(&args.folders, &args.out, args.min_coverage, &inputs)?;
     publish(&results, &args.out, args.json)
 }

@@ -4,14 +4,17 @@ mod check;
 mod import;
 mod init;
 mod merge;
+mod old_files;
 mod parts;
 mod progress;
 mod regress;
 mod run;
 mod shared;
 mod starter;
+mod usage_error;
 mod view;
 
+use std::env;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
@@ -63,7 +66,13 @@ enum Action {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let matches = Cli::command().get_matches();
+    let matches = Cli::command().try_get_matches().unwrap_or_else(|error| {
+        let arguments: Vec<_> = env::args_os().skip(1).collect();
+        if let Err(error) = usage_error::remove_old_reports(&arguments, &error) {
+            tell(format_args!("error: {error}"));
+        }
+        error.exit()
+    });
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     match execute(cli.command) {
         Ok(Status::Pass) => ExitCode::SUCCESS,

@@ -23,7 +23,11 @@ pub(super) struct TimeReached {
 
 impl TimeReached {
     pub fn show() -> Self {
-        let (bar, nanos) = (ProgressBar::no_length(), Arc::<AtomicU64>::default());
+        Self::of(Arc::default())
+    }
+
+    pub fn of(nanos: Arc<AtomicU64>) -> Self {
+        let bar = ProgressBar::no_length();
         let (reached, started) = (Arc::clone(&nanos), Instant::now());
         let line = move |_: &ProgressState, out: &mut dyn Write| {
             let (waited, reached) = (

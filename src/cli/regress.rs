@@ -3,24 +3,23 @@
 mod list;
 mod progress;
 
-use std::fs;
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use indicatif::HumanDuration;
 
+use super::old_files;
 use super::progress::full_rate_note;
-use super::shared::{OUT, Status, print, print_json, tell};
+use super::shared::{OUT, Status, parse_duration, print, print_json, tell};
 use crate::bench::Options;
 use crate::check::outcome::Verdict;
 use crate::chip::part::Part;
 use crate::error::{Error, Result};
+use crate::inputs::Inputs;
 use crate::model::Level;
-use crate::regress::results::{Plan, Shard};
-use crate::regress::{self, MOST_SEEDS, RESULTS_FILE, Regression, Results};
-use crate::report::junit::JUNIT_FILE;
+use crate::regress::results::{Plan, ReplayOptions, Shard};
+use crate::regress::{self, MOST_SEEDS, Regression, Results};
 use crate::report::panel::View;
 use crate::report::{html, junit, summary};
 use crate::sim::Simulator;
@@ -114,6 +113,13 @@ pub fn execute(args: RegressArgs) -> Result<Status> {
         return regress::serve().map(|()| Status::Pass);
     }
     let code_coverage = args.code_coverage.as_ref().map(PathBuf::from);
+    let out = Path::new(&args.out);
+    if args.print.is_none() && !args.list {
+        // However this regression ends, the verdict of the last one must not be taken for its own.
+        let inputs = Inputs::new(args.filters.iter().chain(&args.dut));
+        old_files::remove_reports(out, &inputs)?;
+        old_files::remove_code_coverage(code_coverage.as_deref(), &inputs)?;
+    }
     let open = |path: &String| Dut::open(Path::new(path), args.simulator, code_coverage.as_deref());
     let dut = args.dut.as_ref().map(open).transpose()?;
     let plan = args.plan(dut.as_ref())?;
@@ -127,8 +133,6 @@ pub fn execute(args: RegressArgs) -> Result<Status> {
 
     ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed))
         .map_err(|error| Error::new(format!("cannot catch Ctrl-C: {error}")))?;
-    let out = Path::new(&args.out);
-    remove_old_reports(out)?;
     dut.iter().try_for_each(Dut::clear_coverage)?;
     let jobs = args.jobs.map_or_else(cores, usize::from);
     if let Some(wait) = dut.as_ref().and_then(|dut| plan.estimate(dut, shard)) {
@@ -190,6 +194,11 @@ impl RegressArgs {
             .retain(|part| self.parts.is_empty() || self.parts.contains(part));
         let note = &mut |note: &str| tell(format_args!("note: {note}"));
         plan.select(dut, &self.filters, Path::new(&self.out), note)?;
+        plan.replay = ReplayOptions {
+            simulator: self.simulator,
+            trust_rest: self.trust_rest,
+            timeout: self.timeout,
+        };
         plan.fingerprint = regress::fingerprint(dut, &plan.scripts);
         let open_ended = self.time_budget.is_some() && plan.filters.is_empty() && !self.list;
         plan.seeds = self.seeds.or((!open_ended).then_some(DEFAULT_SEEDS));
@@ -211,19 +220,6 @@ impl RegressArgs {
     }
 }
 
-/// If this run is killed, the verdict of the last one must not be taken for its own.
-fn remove_old_reports(out: &Path) -> Result<()> {
-    for path in [RESULTS_FILE, JUNIT_FILE, html::HTML_FILE].map(|name| out.join(name)) {
-        match fs::remove_file(&path) {
-            Err(error) if error.kind() != ErrorKind::NotFound => {
-                return Err(Error::io("replace", &path, &error));
-            }
-            _ => {}
-        }
-    }
-    Ok(())
-}
-
 /// Writes the reports and prints the result. `results.json` comes last, as the mark of a whole folder.
 pub(super) fn publish(results: &Results, out: &Path, json: bool) -> Result<Status> {
     let reports = junit::write(results, out).and_then(|()| html::write(results, out));
@@ -242,19 +238,4 @@ pub(super) fn parse_percent(text: &str) -> Result<f64> {
     percent
         .filter(|percent| (0.0..=100.0).contains(percent))
         .ok_or_else(|| Error::new("write a percentage from 0 to 100"))
-}
-
-fn parse_duration(text: &str) -> Result<Duration> {
-    let number = text.trim_end_matches(char::is_alphabetic);
-    let unit = match &text[number.len()..] {
-        "ms" => Some(0.001),
-        "" | "s" => Some(1.0),
-        "m" | "min" => Some(60.0),
-        "h" => Some(3600.0),
-        _ => None,
-    };
-    unit.zip(number.trim().parse::<f64>().ok())
-        .and_then(|(unit, count)| Duration::try_from_secs_f64(unit * count).ok())
-        .filter(|time| !time.is_zero())
-        .ok_or_else(|| Error::new("write a time above zero, as in 90s, 20m or 8h"))
 }

@@ -1,8 +1,11 @@
 //! What the subcommands have in common.
 
 use std::fmt::Display;
+use std::fs;
 use std::io::{self, BufWriter, Write};
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use serde::Serialize;
 
@@ -44,13 +47,40 @@ pub fn stream(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()
     }
 }
 
-/// Writes a JSON object to standard output, unless one has been written: `--json` promises one.
 pub fn print_json(value: &impl Serialize) -> Result<()> {
-    static PRINTED: AtomicBool = AtomicBool::new(false);
+    print_json_text(&json_text(value)?)
+}
+
+pub fn json_text(value: &impl Serialize) -> Result<String> {
     let json = serde_json::to_string_pretty(value)
         .map_err(|error| Error::new(format!("cannot write the result as JSON: {error}")))?;
+    Ok(json + "\n")
+}
+
+/// Writes a JSON object to standard output, unless one has been written: `--json` promises one.
+pub fn print_json_text(json: &str) -> Result<()> {
+    static PRINTED: AtomicBool = AtomicBool::new(false);
     if PRINTED.swap(true, Ordering::Relaxed) {
         return Ok(());
     }
-    print(&(json + "\n"))
+    print(json)
+}
+
+pub fn write_picture(path: &Path, svg: &str) -> Result<()> {
+    fs::write(path, svg).map_err(|error| Error::io("write the picture", path, &error))
+}
+
+pub fn parse_duration(text: &str) -> Result<Duration> {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let unit = match &text[number.len()..] {
+        "ms" => Some(0.001),
+        "" | "s" => Some(1.0),
+        "m" | "min" => Some(60.0),
+        "h" => Some(3600.0),
+        _ => None,
+    };
+    unit.zip(number.trim().parse::<f64>().ok())
+        .and_then(|(unit, count)| Duration::try_from_secs_f64(unit * count).ok())
+        .filter(|time| !time.is_zero())
+        .ok_or_else(|| Error::new("write a time above zero, as in 90s, 20m or 8h"))
 }

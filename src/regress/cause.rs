@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::check::outcome::Mismatch;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(super) enum TestFailure {
+pub(crate) enum TestFailure {
     /// The first one of the run.
     Mismatch(Box<Mismatch>),
     /// The test could not be run, and so has no verdict.

@@ -3,15 +3,17 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use super::cause::TestFailure;
 use super::folder::{self, FAILURES};
 use super::needs::find_needs;
 use super::pool::Runner;
-use super::results::{Example, Failure, Plan, TestId};
+use super::results::{Example, Failure, Plan};
 use super::rewrite::without_expectations;
 use super::shrink::shrink;
 use super::worker::{Reply, Request};
+use super::{failure_files, replay};
 use crate::bench::Trial;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::warning::Warning;
 use crate::stimulus::listing::listing;
 use crate::stimulus::parse::{Overrides, parse};
@@ -28,6 +30,8 @@ pub(super) enum Effort {
     ShrinkAndTrace,
 }
 
+/// Gives `failure` its example. After an error it keeps what was finished by then: a script that is
+/// not shrunk, a script without a trace, or nothing.
 pub(super) fn make(
     failure: &mut Failure,
     plan: &Plan,
@@ -35,56 +39,81 @@ pub(super) fn make(
     runner: &mut Runner,
     effort: Effort,
 ) -> Result<()> {
-    let mut script = plan.script(&failure.first)?;
-    let original_statements = script.steps.len();
+    let original = plan.script(&failure.first)?;
+    let statements = original.steps.len();
+    save(&original, statements, failure, plan, out)?;
     if effort == Effort::ShrinkAndTrace {
-        script = shrunk(script, failure, plan, runner)?;
+        let script = shrunk(original, failure, plan, runner)?;
+        save(&script, statements, failure, plan, out)?;
+        trace(failure, plan, out, runner)?;
     }
-    let stem = format!("{FAILURES}/{}", failure.first.file_stem());
-    let script_file = format!("{stem}.lcd");
+    Ok(())
+}
+
+/// Writes `script` into `out`, and makes it the example of `failure`.
+fn save(
+    script: &Script,
+    original_statements: usize,
+    failure: &mut Failure,
+    plan: &Plan,
+    out: &Path,
+) -> Result<()> {
+    let stem = failure_files::stem(&failure.first, &out.join(FAILURES), &plan.inputs());
+    let script_file = format!("{FAILURES}/{stem}.lcd");
     let text = format!(
         "# {}: {}\n{}",
         failure.first,
         failure.cause,
-        listing(&script)
+        listing(script)
     );
     let path = out.join(&script_file);
     folder::create(&out.join(FAILURES))?;
     folder::write_atomically(&path, |file| file.write_all(text.as_bytes()))?;
-
-    let mut example = Example {
+    failure.example = Some(Example {
         script: text,
         statements: script.steps.len(),
         original_statements,
-        replay: replay_command(plan, &failure.first, &path),
+        replay: replay::command(plan, plan.replay, failure, &path),
         script_file,
         trace_file: None,
         layout_file: None,
         excerpt: None,
-    };
-    if effort == Effort::ShrinkAndTrace
-        && let Some((reply, _)) = runner.run(&Request::Trace(failure.first.clone(), path))?
-        && let Some(fault) = reply.fault.filter(|fault| fault.cause() == failure.cause)
-    {
-        (failure.message, failure.mismatch) = (fault.message(), fault.mismatch().cloned());
-        let written = |extension| {
-            let file = format!("{stem}.{extension}");
-            (failure.mismatch.is_some() && out.join(&file).exists()).then_some(file)
-        };
-        (example.trace_file, example.layout_file) = (written("vcd"), written(LAYOUT_EXTENSION));
-        example.excerpt = reply.excerpt;
-        if let Some(mismatch) = &mut failure.mismatch {
-            let overrides = Overrides::design(script.board.part(), plan.pins.features);
-            find_needs(
-                mismatch,
-                &parse(&example.script, Path::new(&example.script_file), &overrides)?,
-                (plan, &failure.first.to_string()),
-                runner.cancelled,
-            );
-        }
-    }
-    failure.example = Some(example);
+    });
     Ok(())
+}
+
+/// Runs the example's script with a trace, and takes the diagnosis from that run.
+fn trace(failure: &mut Failure, plan: &Plan, out: &Path, runner: &mut Runner) -> Result<()> {
+    let Some(example) = &mut failure.example else {
+        return Ok(());
+    };
+    let script_file = Path::new(&example.script_file);
+    let request = Request::Trace(failure.first.clone(), out.join(script_file));
+    let Some((reply, _)) = runner.run(&request)? else {
+        return Ok(());
+    };
+    let fault = match reply.fault {
+        Some(fault) if fault.cause() == failure.cause => fault,
+        Some(TestFailure::Error(message)) => return Err(Error::new(message)),
+        _ => return Ok(()),
+    };
+    failure.message = fault.message();
+    failure.mismatch = fault.mismatch().cloned();
+    let Some(mismatch) = &mut failure.mismatch else {
+        return Ok(());
+    };
+    example.trace_file = written(out, &script_file.with_extension("vcd"));
+    example.layout_file = written(out, &script_file.with_extension(LAYOUT_EXTENSION));
+    example.excerpt = reply.excerpt;
+    let overrides = Overrides::design(failure.first.part, plan.pins.features);
+    let script = parse(&example.script, script_file, &overrides)?;
+    let test = failure.first.to_string();
+    find_needs(mismatch, &script, (plan, &test), runner.cancelled);
+    Ok(())
+}
+
+fn written(out: &Path, file: &Path) -> Option<String> {
+    out.join(file).exists().then(|| file.display().to_string())
 }
 
 fn shrunk(original: Script, failure: &Failure, plan: &Plan, runner: &mut Runner) -> Result<Script> {
@@ -142,27 +171,4 @@ fn shape_of(reply: &Reply) -> Option<String> {
     let shape = reply.fault.as_ref()?.mismatch()?.shape.as_ref()?;
     let name = shape.split(':').next().filter(|_| !shape.contains("; or "));
     name.map(str::to_owned)
-}
-
-/// For a POSIX shell, in the folder that this program was started in.
-pub(super) fn replay_command(plan: &Plan, test: &TestId, script: &Path) -> String {
-    let as_argument = |path: &str| match path.starts_with('-') {
-        true => format!("./{path}"),
-        false => path.to_owned(),
-    };
-    let program = std::env::args_os().next().unwrap_or("lcd-cosim".into());
-    let mut words = vec![program.to_string_lossy().into_owned(), "run".to_owned()];
-    words.push(as_argument(&script.to_string_lossy()));
-    if let Some(dut) = &plan.dut {
-        words.extend(["--dut".to_owned(), as_argument(dut)]);
-    }
-    if plan.waivers.iter().any(|waiver| !waiver.tests.is_empty()) {
-        words.extend(["--as-test".to_owned(), test.to_string()]);
-    }
-    words.extend(["--level".to_owned(), plan.level.to_string()]);
-    words.extend(plan.full_rate.then(|| "--full-rate".to_owned()));
-    let quoter = shlex::Quoter::new().allow_nul(true);
-    quoter
-        .join(words.iter().map(String::as_str))
-        .unwrap_or_default()
 }

@@ -7,18 +7,42 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::example::replay_command;
 use super::folder::{self, FAILURES, RESULTS_FILE};
-use super::results::{Ending, Failure, PartResults, Plan, Results, Shard};
+use super::results::{Ending, Failure, PartResults, Plan, ReplayOptions, Results, Shard};
 use super::tally::{add_failure, add_warning};
+use super::{failure_files, replay};
 use crate::check::coverage::{Coverage, GroupCoverage};
 use crate::chip::part::Part;
 use crate::error::{Error, Result};
+use crate::inputs::Inputs;
+
+/// The files that a merge of these shards reads.
+///
+/// # Errors
+/// If `out` is one of the shards.
+pub(crate) fn files_of_shards(folders: &[PathBuf], out: &Path) -> Result<Inputs> {
+    let mut files = Vec::new();
+    for folder in folders {
+        if Inputs::new([folder]).holds(out) {
+            let cause = "is also --out, and its results would be lost";
+            return Err(Error::new(cause).in_file(folder.display()));
+        }
+        files.push(folder.join(RESULTS_FILE));
+        let examples = fs::read_dir(folder.join(FAILURES)).into_iter().flatten();
+        files.extend(examples.flatten().map(|entry| entry.path()));
+    }
+    Ok(Inputs::new(files))
+}
 
 /// Reads every shard, and copies the examples of failure into `out`. `min_coverage` replaces the
 /// gate that the shards were given.
-pub(crate) fn merge(folders: &[PathBuf], out: &Path, min_coverage: Option<f64>) -> Result<Results> {
-    let shards = load_all(folders, out)?;
+pub(crate) fn merge(
+    folders: &[PathBuf],
+    out: &Path,
+    min_coverage: Option<f64>,
+    inputs: &Inputs,
+) -> Result<Results> {
+    let shards = load_all(folders)?;
     let plan = shards[0].1.plan.clone();
     let gates = shards.iter().filter_map(|(_, shard)| shard.min_coverage);
     let mut merged = Results::new(plan, None, min_coverage.or(gates.reduce(f64::max)));
@@ -49,27 +73,24 @@ pub(crate) fn merge(folders: &[PathBuf], out: &Path, min_coverage: Option<f64>) 
     merged.conclude();
 
     folder::create(out)?;
+    failure_files::remove_old(out, inputs)?;
     for (from, shard) in &shards {
         let is_here = |f: &&mut Failure| shard.failures.iter().any(|own| own.first == f.first);
         for failure in merged.failures.iter_mut().filter(is_here) {
-            move_example(failure, &merged.plan, from, out)?;
+            copy_example(failure, from, out, inputs)?;
+            renew_replay(failure, &merged.plan, shard.plan.replay, out);
         }
     }
     Ok(merged)
 }
 
 /// Each shard of one regression exactly once, in order.
-fn load_all<'a>(folders: &'a [PathBuf], out: &Path) -> Result<Vec<(&'a Path, Results)>> {
+fn load_all(folders: &[PathBuf]) -> Result<Vec<(&Path, Results)>> {
     let mut shards: BTreeMap<u32, (&Path, Results)> = BTreeMap::new();
     let mut scenarios = BTreeSet::new();
     for folder in folders {
         let refuse = |cause: String| Error::new(cause).in_file(folder.display());
         let results = Results::load(folder)?;
-        if fs::canonicalize(out).is_ok_and(|out| fs::canonicalize(folder).is_ok_and(|f| f == out)) {
-            return Err(refuse(
-                "is also --out, and its results would be lost".to_owned(),
-            ));
-        }
         let shard = shard_of(&results);
         if let Some((other_folder, other)) = shards.values().next() {
             let counts = (shard.count != shard_of(other).count).then_some("number of shards");
@@ -205,15 +226,23 @@ fn adds_up(results: &Results) -> bool {
         && (!complete || results.not_run == 0)
 }
 
-fn move_example(failure: &mut Failure, plan: &Plan, from: &Path, out: &Path) -> Result<()> {
-    let Some(example) = &mut failure.example else {
+fn copy_example(failure: &Failure, from: &Path, out: &Path, inputs: &Inputs) -> Result<()> {
+    let Some(example) = &failure.example else {
         return Ok(());
     };
     folder::create(&out.join(FAILURES))?;
     for file in example.files() {
         let to = out.join(file);
+        inputs.protect_from(&to)?;
         fs::copy(from.join(file), &to).map_err(|error| Error::io("write", &to, &error))?;
     }
-    example.replay = replay_command(plan, &failure.first, &out.join(&example.script_file));
     Ok(())
+}
+
+/// Has the command name the copy of the script in `out`.
+fn renew_replay(failure: &mut Failure, plan: &Plan, options: ReplayOptions, out: &Path) {
+    if let Some(mut example) = failure.example.take() {
+        example.replay = replay::command(plan, options, failure, &out.join(&example.script_file));
+        failure.example = Some(example);
+    }
 }

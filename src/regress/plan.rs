@@ -6,7 +6,7 @@ use std::str::FromStr;
 use sha2::{Digest, Sha256};
 
 use super::own_scripts::OwnScript;
-use super::results::{Plan, Shard, Test, TestId};
+use super::results::{Plan, ReplayOptions, Shard, Test, TestId};
 use super::testplan::{self, Scenario};
 
 use crate::bench::{DEFAULT_SEED, Options};
@@ -67,6 +67,8 @@ impl Plan {
             filters: Vec::new(),
             simulator: dut.map(Dut::simulator).unwrap_or_default(),
             short_set: Vec::new(),
+            skipped: Vec::new(),
+            replay: ReplayOptions::default(),
         }
     }
 

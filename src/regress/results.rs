@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -90,6 +91,21 @@ pub(crate) struct Plan {
     /// In order. If there are any, these are run, with the user's own scripts, and no others.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub short_set: Vec<TestId>,
+    /// What was found among the user's scripts and is not run, each with its cause.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub skipped: Vec<String>,
+    /// Shards need not agree on these.
+    #[serde(default)]
+    pub replay: ReplayOptions,
+}
+
+/// Options of the command line that choose no test, and that a replay must repeat.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct ReplayOptions {
+    /// The simulator that was named in place of the DUT file's.
+    pub simulator: Option<Simulator>,
+    pub trust_rest: bool,
+    pub timeout: Option<Duration>,
 }
 
 /// One of several equal shares of a regression, counted from 1.
@@ -178,7 +194,7 @@ pub(crate) struct Failure {
     pub message: String,
     /// The example's first mismatch; `None` if it hung, crashed or could not be run.
     pub mismatch: Option<Mismatch>,
-    /// `None` only while the regression runs.
+    /// `None` while the regression runs, and if the script could not be read or written.
     pub example: Option<Example>,
 }
 

@@ -11,7 +11,7 @@ use super::example::{self, Effort};
 use super::pool::Runner;
 use super::results::{DesignWarning, Ending, Failure, Plan, Results, Shard, Test, TestId};
 use super::worker::{Reply, Request, WorkerSetup};
-use super::{folder, tally};
+use super::{failure_files, folder, tally};
 use crate::check::coverage::{CoverModel, Coverage, Hits};
 use crate::error::{Error, Result};
 use crate::model::warning::WarningCode;
@@ -47,6 +47,8 @@ pub(crate) enum Progress<'a> {
     /// The first test to fail in this way.
     NewCause(&'a Failure),
     Shrinking(&'a Failure),
+    /// An error has cost this failure its example, or a part of it.
+    ExampleFailed(&'a Failure, &'a Error),
 }
 
 type OnProgress<'a> = &'a (dyn Fn(Progress) + Sync);
@@ -63,6 +65,7 @@ impl Regression<'_> {
     pub fn run(&self, observe: OnProgress) -> Result<Results> {
         let started = Instant::now();
         folder::create(self.out)?;
+        failure_files::remove_old(self.out, &self.plan.inputs())?;
         let setup = WorkerSetup {
             plan: self.plan.clone(),
             code_coverage: self.code_coverage.clone(),
@@ -172,7 +175,10 @@ impl Regression<'_> {
                 if effort == Effort::ShrinkAndTrace {
                     observe(Progress::Shrinking(failure));
                 }
-                example::make(failure, &self.plan, self.out, runner, effort)
+                if let Err(error) = example::make(failure, &self.plan, self.out, runner, effort) {
+                    observe(Progress::ExampleFailed(failure, &error));
+                }
+                Ok(())
             },
         )
     }

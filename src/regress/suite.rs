@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::folder;
 use super::plan::MOST_SEEDS;
 use super::results::{Plan, Shard, Test, TestId};
 use super::run::REST_CLAIM_TESTS;
+use super::{failure_files, folder};
 use crate::bench::{self, Options, spot_check};
 use crate::check::outcome::Outcome;
 use crate::error::{Error, Result};
@@ -105,12 +105,13 @@ impl TestCase {
         let is_a_file = plan.own_script(&self.id.test).is_some();
         let mut outcome = bench::run(&script, options)?;
         if let Some(out) = out.as_ref().filter(|_| !outcome.passed()) {
+            let stem = failure_files::stem(&self.id, out, &plan.inputs());
             let script = if is_a_file {
                 script
             } else {
-                self.save(&script, out)?
+                self.save(&script, out, &stem)?
             };
-            let traced = bench::run(&script, &options.clone().out(out).name(self.id.file_stem()))?;
+            let traced = bench::run(&script, &options.clone().out(out).name(stem))?;
             // A design that fails only now and then has still failed.
             if !traced.passed() {
                 return Ok(traced);
@@ -123,8 +124,8 @@ impl TestCase {
         Ok(outcome)
     }
 
-    fn save(&self, script: &Script, out: &Path) -> Result<Script> {
-        let path = out.join(format!("{}.lcd", self.id.file_stem()));
+    fn save(&self, script: &Script, out: &Path, stem: &str) -> Result<Script> {
+        let path = out.join(format!("{stem}.lcd"));
         let text = format!("# {}\n{script}", self.id);
         folder::create(out)?;
         folder::write_atomically(&path, |file| file.write_all(text.as_bytes()))?;

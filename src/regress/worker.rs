@@ -1,16 +1,8 @@
 //! The process that runs tests, so that a design that hangs or crashes takes only one test with it.
-//!
-//! It exchanges lines of JSON with its parent over the socket that is its standard input. Standard
-//! output would not do: a design may print there.
 
 use std::collections::BTreeMap;
-use std::io::{self, BufRead, BufReader, Write};
-use std::os::fd::AsFd;
-use std::os::unix::net::UnixStream;
-use std::os::unix::process::parent_id;
+use std::io;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
-use std::{process, thread};
 
 use serde::{Deserialize, Serialize};
 
@@ -28,6 +20,7 @@ use crate::sim::dut::Dut;
 use crate::stimulus::parse::{self, LIMIT_MIB, UNNAMED};
 use crate::stimulus::statement::Script;
 use crate::text;
+use crate::tools::subprocess::Parent;
 use crate::trace::{self, Excerpt};
 
 /// The first line to a worker, which answers with an error or `null`.
@@ -90,42 +83,27 @@ impl From<Outcome> for Reply {
     }
 }
 
-pub(super) fn send(mut socket: &UnixStream, message: &impl Serialize) -> io::Result<()> {
-    let mut line = serde_json::to_vec(message)?;
-    line.push(b'\n');
-    socket.write_all(&line)
-}
-
 /// Answers requests until the parent closes the socket.
 pub(crate) fn serve() -> Result<()> {
     // Ctrl-C reaches every process of the terminal's group, and is the parent's to act on.
     ctrlc::set_handler(|| {}).map_err(|error| Error::new(error.to_string()))?;
-    thread::spawn(exit_with_parent);
     converse().map_err(|error| Error::new(format!("a worker lost its regression: {error}")))
 }
 
-/// A hung worker would otherwise outlive a parent that was killed.
-fn exit_with_parent() {
-    let parent = parent_id();
-    while parent_id() == parent {
-        thread::sleep(Duration::from_secs(1));
-    }
-    process::exit(2);
-}
-
 fn converse() -> io::Result<()> {
-    let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
-    let mut lines = BufReader::new(&socket).lines();
-    let setup: WorkerSetup = serde_json::from_str(&lines.next().transpose()?.unwrap_or_default())?;
+    let parent = Parent::connect()?;
+    let Some(setup) = parent.receive()? else {
+        return Ok(());
+    };
     let worker = match Worker::new(setup) {
         Ok(worker) => worker,
-        Err(error) => return send(&socket, &Some(error.to_string())),
+        Err(error) => return parent.send(&Some(error.to_string())),
     };
-    send(&socket, &None::<String>)?;
-    for line in lines {
-        let reply = worker.answer(serde_json::from_str(&line?)?);
+    parent.send(&None::<String>)?;
+    while let Some(request) = parent.receive()? {
+        let reply = worker.answer(request);
         let reply = reply.unwrap_or_else(|error| TestFailure::Error(error.to_string()).into());
-        send(&socket, &reply)?;
+        parent.send(&reply)?;
     }
     Ok(())
 }

@@ -6,6 +6,7 @@ pub(crate) mod error_reports;
 pub(crate) mod host;
 pub(crate) mod process;
 pub(crate) mod scratch;
+pub(crate) mod subprocess;
 pub(crate) mod verilator;
 
 /// The Verilator that the built-in RTL was compiled with.

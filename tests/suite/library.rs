@@ -75,6 +75,25 @@ fn a_mismatch_outlives_an_error_that_was_ignored() {
     assert!(panic_of(|| drop(bench)).contains("expect-lit"));
 }
 
+#[test]
+fn a_dropped_bench_fails_with_an_error_that_a_delay_could_not_return() {
+    let mut bench = bench();
+    bench.init().unwrap();
+    embedded_hal::delay::DelayNs::delay_ms(&mut bench, u32::MAX);
+    let said = panic_of(|| drop(bench));
+    assert!(said.contains("dropped after an error"), "{said}");
+    assert!(said.contains("simulated time"), "{said}");
+}
+
+#[test]
+fn an_error_that_finish_has_returned_is_not_given_again() {
+    let mut bench = bench();
+    bench.advance(Duration::MAX).unwrap_err();
+    let error = bench.clone().finish().unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::TimeLimit);
+    drop(bench);
+}
+
 #[rstest]
 #[case::unused("")]
 #[case::right("init\nmode 1:4 on\ndata FF\nexpect lit 0x38:0 bp0 1")]

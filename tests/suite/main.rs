@@ -9,6 +9,7 @@ mod commands;
 mod datasheet_level;
 mod diagnosis;
 mod dut;
+mod endings;
 mod family;
 mod firmware;
 mod foreign_traces;

@@ -18,24 +18,30 @@ use crate::dut::shared::{assert_exit, with_cache};
 use crate::support::{json, stderr, stdout};
 
 /// A command line whose arguments hold no spaces, to be run in `folder`.
-fn command(folder: &Path, arguments: &str) -> Command {
+pub fn command(folder: &Path, arguments: &str) -> Command {
     let mut command = with_cache();
     command.current_dir(folder).args(arguments.split(' '));
     command
 }
 
 #[track_caller]
-fn run(folder: &Path, arguments: &str, status: i32) -> Output {
+pub fn run(folder: &Path, arguments: &str, status: i32) -> Output {
     let output = command(folder, arguments).output().unwrap();
     assert_exit(&output, status);
     output
 }
 
-fn read(path: impl AsRef<Path>) -> String {
+pub fn read(path: impl AsRef<Path>) -> String {
     fs::read_to_string(path).unwrap()
 }
 
-fn results(folder: impl AsRef<Path>) -> Value {
+pub fn write(folder: &Path, name: &str, text: &str) {
+    let path = folder.join(name);
+    fs::create_dir_all(path.parent().unwrap()).unwrap();
+    fs::write(path, text).unwrap();
+}
+
+pub fn results(folder: impl AsRef<Path>) -> Value {
     serde_json::from_str(&read(folder.as_ref().join("results.json"))).unwrap()
 }
 

@@ -56,6 +56,10 @@ impl Display {
                 self.line(&format!("FAIL {}: {}", failure.first, failure.cause));
             }
             Progress::Shrinking(failure) => self.line(&format!("shrinking {}", failure.first)),
+            Progress::ExampleFailed(failure, error) => self.line(&format!(
+                "note: the example of {} could not be finished: {error}",
+                failure.first
+            )),
         }
     }
 

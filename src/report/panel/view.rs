@@ -5,9 +5,8 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
+use super::Look;
 use super::glass_file::GlassFile;
-use super::{Look, svg};
-use crate::check::outcome::Outcome;
 use crate::chip::board::Board;
 use crate::error::{Error, Result};
 
@@ -20,10 +19,10 @@ const PIPE_COLUMNS: usize = 100;
 pub(crate) struct PanelArgs {
     /// Draw the panel as dots, as seven-segment digits, or as the glass in a TOML file
     #[arg(long, value_name = "dots|digits|FILE")]
-    panel: Option<PathBuf>,
+    pub panel: Option<PathBuf>,
     /// Write the picture of the panel to this SVG file
     #[arg(long, value_name = "FILE")]
-    svg: Option<PathBuf>,
+    pub svg: Option<PathBuf>,
 }
 
 impl PanelArgs {
@@ -110,15 +109,5 @@ impl View {
             Ink::Bad => "1;31",
         };
         format!("\x1b[{code}m{text}\x1b[0m")
-    }
-
-    /// Writes the picture to the file of `--svg`, or else beside `own_trace` if there is one.
-    pub fn write_svg(&self, outcome: &Outcome, own_trace: Option<&Path>) -> Result<()> {
-        let beside = own_trace.map(|trace| trace.with_extension("svg"));
-        let Some(path) = self.svg.clone().or(beside) else {
-            return Ok(());
-        };
-        std::fs::write(&path, svg::outcome(outcome, &self.look))
-            .map_err(|error| Error::io("write the picture", &path, &error))
     }
 }

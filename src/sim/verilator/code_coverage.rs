@@ -10,6 +10,7 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use crate::error::{Error, Result};
+use crate::inputs::Inputs;
 use crate::sim::Design;
 use crate::text;
 
@@ -84,12 +85,15 @@ pub(in crate::sim) fn report(counts: &Counts, folder: &Path, base: &Path) -> Res
         &folder.join("coverage.dat"),
         &(HEADER.to_owned() + &merged.collect::<String>()),
     )?;
+    let sources = Inputs::new(files.keys().map(|file| base.join(file)));
     let mut info = String::new();
     for (file, points) in &files {
         let source = base.join(file);
         info += &lcov(&path::absolute(&source).unwrap_or(source.clone()), points);
         let annotated = annotate(&text::read(&source, SOURCE_LIMIT_MIB)?, points);
-        write(&folder.join("annotated").join(inside(file)), &annotated)?;
+        let copy = folder.join("annotated").join(inside(file));
+        sources.protect_from(&copy)?;
+        write(&copy, &annotated)?;
     }
     write(&folder.join("coverage.info"), &info)?;
     let share = |kind: &str| {

@@ -1,5 +1,9 @@
 //! The user's own scripts as tests of a regression.
 
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::symlink;
+
 use tempfile::TempDir;
 
 use super::*;
@@ -7,11 +11,6 @@ use crate::dut::shared::copy_of;
 
 const RIGHT: &str = "init\nfill FF\nmode 1:4 on\nexpect lit 0x38:0 bp0 1\n";
 const WRONG: &str = "init\nfill 00\nmode 1:4 on\nexpect lit 0x38:0 bp0 1\n";
-
-fn write(folder: &Path, name: &str, text: &str) {
-    fs::create_dir_all(folder.join(name).parent().unwrap()).unwrap();
-    fs::write(folder.join(name), text).unwrap();
-}
 
 /// seg32, whose DUT file names the folder `mine`.
 fn project(scripts: &[(&str, &str)]) -> TempDir {
@@ -90,7 +89,7 @@ fn an_argument_is_a_filter_if_it_can_be(#[case] arguments: &str, #[case] tests: 
     for name in [
         "banks-static/a.lcd",
         "b.lcd",
-        "waves/failures/c.lcd",
+        "waves/failures/pca85262-hello.lcd",
         "000002",
     ] {
         write(folder.path(), name, RIGHT);
@@ -157,4 +156,82 @@ fn print_wants_one_test() {
     let folder = tempdir().unwrap();
     let said = stderr(&run(folder.path(), "regress --print pointer", 2));
     assert!(said.contains("`pointer` fits 5 tests"), "{said}");
+}
+
+#[test]
+fn every_script_under_a_folder_runs_or_is_named() {
+    let folder = tempdir().unwrap();
+    let folder = folder.path();
+    run(
+        folder,
+        "regress mode-static --part pca85262 --out tests/old",
+        0,
+    );
+    for name in [
+        "elsewhere/linked.lcd",
+        "tests/.drafts/a.lcd",
+        "tests/UPPER.LCD",
+        "tests/lab/b.lcd",
+        "tests/old/c.lcd",
+        "tests/old/failures/pca85262-hello.lcd",
+        "tests/out/d.lcd",
+        "tests/two\nlines.lcd",
+    ] {
+        write(folder, name, RIGHT);
+    }
+    write(folder, "tests/lab/results.json", "{\"volts\": 3.3}");
+    fs::write(folder.join(OsStr::from_bytes(b"tests/caf\xE9.lcd")), RIGHT).unwrap();
+    for (link, target) in [
+        ("tests/shared", "../elsewhere"),
+        ("tests/alias", "lab"),
+        ("tests/lab/circle", ".."),
+        ("tests/gone", "../absent"),
+    ] {
+        symlink(target, folder.join(link)).unwrap();
+    }
+
+    let regress = "regress ./tests no-other-test --part pca85262 --out tests/out --json";
+    let printed = json(&run(folder, regress, 0));
+    let ran = printed["parts"][0]["directed"].as_object().unwrap();
+    assert_eq!(
+        ran.keys().collect::<Vec<_>>(),
+        [
+            "tests/UPPER.LCD.lcd",
+            "tests/caf%E9.lcd",
+            "tests/lab/b.lcd",
+            "tests/old/c.lcd",
+            "tests/out/d.lcd",
+            "tests/shared/linked.lcd",
+            "tests/two%0Alines.lcd",
+        ]
+    );
+    let left_out = printed["left_out"].to_string();
+    for named in [
+        "tests/.drafts/a.lcd (hidden",
+        "tests/old/failures/pca85262-hello.lcd (failures that another regression wrote",
+        "tests/gone (a link that leads nowhere",
+    ] {
+        assert!(left_out.contains(named), "{left_out}");
+    }
+}
+
+#[test]
+fn scripts_with_long_or_similar_names_each_get_their_example() {
+    let folder = tempdir().unwrap();
+    let folder = folder.path();
+    let long = "x".repeat(200);
+    write(folder, &format!("tests/{long}/{long}.lcd"), "wait 1 ms\n");
+    write(folder, "tests/a/b.lcd", WRONG);
+    write(
+        folder,
+        "tests/a.b.lcd",
+        "init\nwrite 0x38 00\nexpect acks NN\n",
+    );
+    let regress = "regress ./tests no-other-test --part pcf85132 --no-shrink --json";
+    let printed = json(&run(folder, regress, 1));
+    assert_eq!(printed["failures"].as_array().unwrap().len(), 3);
+    assert_eq!(
+        fs::read_dir(folder.join("waves/failures")).unwrap().count(),
+        3
+    );
 }
