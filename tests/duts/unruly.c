@@ -13,7 +13,7 @@ static void say(const char* text) {
   if (write(STDOUT_FILENO, text, strlen(text)) < 0) abort();
 }
 
-/* Called on every falling SCL. The 60th comes after `init`. */
+/* Called on every falling SCL. The 60th comes during `init`. */
 void on_scl(void) {
   static int edges = 0;
   if (++edges != 60) return;

@@ -40,10 +40,10 @@ fn with_fault(folder: &Path, fault: &str, arguments: &str, status: i32) -> Outpu
 }
 
 #[rstest]
-#[case::exit("exit", 2, "crashed: exit status: 0")]
-#[case::exit_at_once("_exit", 2, "crashed: exit status: 0")]
-#[case::abort("abort", 2, "after \"model gives up\"")]
-#[case::null_pointer("null", 2, "SIGSEGV")]
+#[case::exit("exit", 1, "crashed: exit status: 0")]
+#[case::exit_at_once("_exit", 1, "crashed: exit status: 0")]
+#[case::abort("abort", 1, "after \"model gives up\"")]
+#[case::null_pointer("null", 1, "SIGSEGV")]
 #[case::exit_in_a_final_block("exit-at-end", 3, "crashed: exit status: 0")]
 #[ignore = "builds a design"]
 fn a_crash_is_a_failed_run(#[case] fault: &str, #[case] line: u32, #[case] message: &str) {
