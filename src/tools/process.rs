@@ -6,6 +6,8 @@ use std::io::ErrorKind;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
@@ -19,6 +21,8 @@ pub(crate) const SLOW_STEP: u32 = 10;
 /// Where programs put their temporary files. Icarus leaves its own behind when it is ended.
 const TEMPORARY_FOLDER_VARIABLES: [&str; 2] = ["TMPDIR", "TMP"];
 const MOST_LOG_MIB: u64 = 64;
+/// A log is trimmed in pieces of this size, and its first piece stays.
+const TRIM_BYTES: u64 = 1 << 16;
 /// From each end of a log.
 const SHOWN_BYTES: u64 = 1500;
 
@@ -44,6 +48,8 @@ pub(crate) struct Job {
     name: String,
     child: Child,
     pub(crate) log: File,
+    /// How many bytes of the log a [`LogTrimmer`] has given back to the disk.
+    freed: Arc<AtomicU64>,
     /// How long it may take over one answer.
     pub(crate) patience: Duration,
 }
@@ -82,6 +88,7 @@ impl Job {
             name,
             child,
             log,
+            freed: Arc::default(),
             patience,
         })
     }
@@ -112,7 +119,7 @@ impl Job {
             .try_wait()
             .map_err(|error| format!("was lost: {error}"))?;
         match status {
-            None if self.printed() > MOST_LOG_MIB << 20 => {
+            None if self.stored() > MOST_LOG_MIB << 20 => {
                 Err(format!("printed more than {MOST_LOG_MIB} MiB"))
             }
             None if waited > limit => Err(format!(
@@ -120,6 +127,17 @@ impl Job {
             )),
             _ => Ok(status),
         }
+    }
+
+    pub fn log_trimmer(&self) -> LogTrimmer {
+        LogTrimmer {
+            freed: Arc::clone(&self.freed),
+        }
+    }
+
+    fn stored(&self) -> u64 {
+        let freed = self.freed.load(Ordering::Relaxed);
+        self.printed().saturating_sub(freed)
     }
 
     fn printed(&self) -> u64 {
@@ -155,4 +173,35 @@ impl Drop for Job {
         self.child.kill().ok();
         self.child.wait().ok();
     }
+}
+
+/// Frees the middle of a log that has been read, so that a program may print for as long as it
+/// runs. Unlike truncating the file, this cannot lose what the program is writing at that moment.
+pub(crate) struct LogTrimmer {
+    freed: Arc<AtomicU64>,
+}
+
+impl LogTrimmer {
+    /// The first `read` bytes of `log` are no longer needed, but for the two ends that a message shows.
+    pub fn trim(&self, log: &File, read: u64) {
+        let from = TRIM_BYTES + self.freed.load(Ordering::Relaxed);
+        let length = read.saturating_sub(from + SHOWN_BYTES) / TRIM_BYTES * TRIM_BYTES;
+        if length > 0 && punch_hole(log, from, length) {
+            self.freed.fetch_add(length, Ordering::Relaxed);
+        }
+    }
+}
+
+/// Where the file system cannot do this, the whole log counts towards its limit.
+#[cfg(target_os = "linux")]
+fn punch_hole(file: &File, from: u64, length: u64) -> bool {
+    use rustix::fs::{FallocateFlags, fallocate};
+
+    let mode = FallocateFlags::PUNCH_HOLE | FallocateFlags::KEEP_SIZE;
+    fallocate(file, mode, from, length).is_ok()
+}
+
+#[cfg(not(target_os = "linux"))]
+fn punch_hole(_: &File, _: u64, _: u64) -> bool {
+    false
 }

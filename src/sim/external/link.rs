@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use super::Testbench;
 use crate::error::{Error, Result};
 use crate::tools::error_reports::ErrorScanner;
-use crate::tools::process::{Job, SLOW_STEP};
+use crate::tools::process::{Job, LogTrimmer, SLOW_STEP};
 use crate::tools::scratch::Scratch;
 
 const POLL: Duration = Duration::from_millis(10);
@@ -35,6 +35,7 @@ pub(super) struct Link {
     answer: Vec<u8>,
     log: File,
     log_read: u64,
+    trimmer: LogTrimmer,
     errors: ErrorScanner,
     /// Goes up with each request and each answer, so it is odd while an answer is due.
     steps: Arc<AtomicU64>,
@@ -77,6 +78,7 @@ impl Link {
             answer: Vec::new(),
             log,
             log_read: 0,
+            trimmer: job.log_trimmer(),
             errors: ErrorScanner::new(error_pattern),
             steps,
             watchdog: Some(thread::spawn(move || {
@@ -153,6 +155,7 @@ impl Link {
             .map_err(|error| format!("its log cannot be read: {error}"))?;
         let room = FORWARDED_BYTES.saturating_sub(self.log_read) as usize;
         self.log_read = length;
+        self.trimmer.trim(&self.log, length);
         let mut forwarded = String::from_utf8_lossy(&text[..text.len().min(room)]).into_owned();
         if room > 0 && text.len() >= room {
             forwarded += "\nnote: the rest of what this chip prints is not shown\n";

@@ -168,3 +168,21 @@ fn a_fault_in_vhdl_is_named(
     );
     assert_nothing_is_left(folder.path());
 }
+
+#[rstest]
+#[case::and_passes("", 0)]
+#[case::and_then_fails(
+    "always @(negedge scl_i) begin n = n + 1; if (n == 60) $error(\"late\"); end",
+    1
+)]
+#[ignore = "run by make simulators"]
+fn a_design_may_print_more_than_a_log_holds(#[case] ending: &str, #[case] status: i32) {
+    // Each falling SCL prints 1.5 MB, and there are more than 50 of them.
+    let flood = "always @(negedge scl_i) repeat (150) $display(\"%10000d\", n);";
+    let folder = target(ICARUS, &format!("{flood} {ending}"));
+    let script = ADDRESS.repeat(3) + "wait 1 ms\n" + ADDRESS;
+    let output = run(folder.path(), &script, OPTIONS);
+    assert_eq!(output.status.code(), Some(status), "{}", json(&output));
+    assert_eq!(reports(&output, "design-stopped", "late"), status == 1);
+    assert!(output.stderr.len() < 1_100_000);
+}
