@@ -15,7 +15,7 @@ pub(crate) enum Rest {
 pub(crate) enum Oscillator {
     /// From `osc_i`.
     Input,
-    /// From its sample clock.
+    /// From its sample clock, or from delays.
     Own,
     /// It cannot, so a board of these always has an external clock.
     Absent,

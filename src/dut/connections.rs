@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::behavioural_clock;
 use super::clocks::Oscillator;
 use super::file::DutFile;
-use super::ports::{Direction, Shape, TopPort};
+use super::ports::{Shape, TopPort};
+use super::tree::{Direction, Tree};
 use crate::chip::output_form::OutputForm;
 use crate::chip::part::Prescaler;
 use crate::dut::portmap::{Binding, Catalog, Pad, Piece, Port, Tie};
@@ -28,6 +30,8 @@ pub(crate) struct Connections<'a> {
     pub ties: Vec<(Slice, u64)>,
     /// For their `real` inputs, by index.
     pub real_ties: BTreeMap<usize, f64>,
+    /// CLK follows from an oscillator that is made of delays.
+    has_behavioural_clock: bool,
     file: &'a DutFile,
     catalog: Catalog,
     /// For each signal of the catalog, its port and its offset there.
@@ -35,7 +39,8 @@ pub(crate) struct Connections<'a> {
 }
 
 impl<'a> Connections<'a> {
-    pub fn new(file: &'a DutFile, theirs: &'a [TopPort]) -> Result<Self> {
+    /// `tree` is the whole design, if Verilator can read it.
+    pub fn new(file: &'a DutFile, theirs: &'a [TopPort], tree: Option<&Tree>) -> Result<Self> {
         let (mut signals, mut origins) = (Vec::new(), Vec::new());
         for (index, port) in theirs.iter().enumerate() {
             for (signal, offset) in port.signals() {
@@ -49,6 +54,7 @@ impl<'a> Connections<'a> {
             constants: BTreeMap::new(),
             ties: Vec::new(),
             real_ties: BTreeMap::new(),
+            has_behavioural_clock: false,
             file,
             catalog: Catalog::new(signals),
             origins,
@@ -65,6 +71,7 @@ impl<'a> Connections<'a> {
         for tie in file.ports.ties() {
             connections.tie(tie)?;
         }
+        connections.has_behavioural_clock = connections.finds_behavioural_clock(tree);
         connections.check_reset()?;
         connections.check_reals()?;
         connections.check_clocks()?;
@@ -74,6 +81,11 @@ impl<'a> Connections<'a> {
 
     pub fn has(&self, port: Port) -> bool {
         self.slices.contains_key(&port)
+    }
+
+    /// The bits on their side of one of our ports, lowest first.
+    pub fn slices_of(&self, port: Port) -> &[Slice] {
+        self.slices.get(&port).map_or(&[], Vec::as_slice)
     }
 
     /// The `inout` that carries a line both ways.
@@ -121,10 +133,27 @@ impl<'a> Connections<'a> {
             Oscillator::Absent
         } else if self.has(Port::Oscillator) {
             Oscillator::Input
-        } else if self.has(Port::SampleClock) {
+        } else if self.has(Port::SampleClock) || self.has_behavioural_clock {
             Oscillator::Own
         } else {
             Oscillator::Absent
+        }
+    }
+
+    /// Without the tree, `timing = true` is the only sign that the design makes a clock from delays.
+    fn finds_behavioural_clock(&self, tree: Option<&Tree>) -> bool {
+        let output = self.slices_of(Port::ClkOut).first().copied();
+        let Some(clk) = output.or(self.pad(Pad::Clk)) else {
+            return false;
+        };
+        if self.has(Port::Oscillator) || self.has(Port::SampleClock) {
+            return false;
+        }
+        match tree {
+            Some(tree) => {
+                behavioural_clock::ports_it_reaches(tree).contains(&self.theirs[clk.port].name)
+            }
+            None => self.file.timing,
         }
     }
 

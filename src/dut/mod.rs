@@ -2,14 +2,19 @@
 //! sources, the design as Verilator elaborates it, and the wiring between its ports and ours.
 
 pub(crate) mod aliases;
+mod behavioural_clock;
 pub(crate) mod clocks;
 pub(crate) mod connections;
 pub(crate) mod draft;
 pub(crate) mod file;
 mod file_list;
+pub(crate) mod hdl_text;
+pub(crate) mod outline;
 pub(crate) mod own_tests;
 pub(crate) mod portmap;
 pub(crate) mod ports;
+pub(crate) mod preprocessed;
 pub(crate) mod sources;
-pub(crate) mod syntax;
+pub(crate) mod tree;
 pub(crate) mod verilate;
+pub(crate) mod wiring;

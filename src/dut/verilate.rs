@@ -1,17 +1,17 @@
 //! Runs Verilator on a user's design.
 
-use std::collections::BTreeMap;
 use std::fmt::Display;
-use std::fs;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::SystemTime;
 
 use super::aliases::Aliases;
 use super::file::DutFile;
-use super::ports::{self, Direction, Top};
+use super::ports::{self, TopPort};
+use super::preprocessed::Preprocessed;
 use super::sources::Argument;
-use super::syntax::Syntax;
+use super::tree::{self, Direction, Tree};
 use crate::chip::output_form::OutputForm;
 use crate::error::{Error, Result};
 use crate::tools::BUILT_WITH;
@@ -80,7 +80,8 @@ impl Tool {
 
 /// A design as Verilator finds it now.
 pub(crate) struct Elaborated {
-    pub top: Top,
+    pub tree: Tree,
+    pub ports: Vec<TopPort>,
     /// Names its logic, and the files that it came from.
     pub digest: String,
 }
@@ -149,71 +150,86 @@ impl<'a> Verilation<'a> {
     }
 
     pub fn elaborate(&mut self) -> Result<Elaborated> {
-        let (tree, files) = self
-            .describe(self.file.timing || self.file.commands.is_some())
-            .map_err(|error| match error.to_string().contains("NOTIMING") {
-                true => Error::new(format!(
-                    "{error}\nwrite timing = true in the DUT file to run event controls and `wait`"
-                )),
-                false => error,
-            })?;
-        let top = match files {
-            None => ports::xml::read(tree.as_bytes()),
-            Some(_) => ports::json::read(tree.as_bytes()),
+        // Only a description with timing has the delays, but Verilator refuses some designs in that
+        // form that it takes without.
+        let description = match self.describe(true) {
+            Err(_) if !self.file.timing && self.file.commands.is_none() => self.describe(false),
+            other => other,
         };
-        let mut top = top.map_err(|cause| self.unreadable(cause))?;
+        let (text, mut tree) = description?;
+        tree.rename_files(|file| self.aliases.real_path(&file.to_string_lossy()));
+        let mut ports = ports::of_top(&tree);
         let has_volts = matches!(self.file.ports.outputs, OutputForm::Real { .. });
-        for port in top.ports.iter_mut().filter(|port| port.is_real) {
-            port.shape = port
-                .shape
-                .filter(|_| has_volts && port.direction == Direction::Output);
+        for port in &mut ports {
+            if port.is_real && !(has_volts && port.direction == Direction::Output) {
+                port.shape = None;
+            }
         }
-        self.is_large = tree.len() > LARGE_DESIGN_BYTES;
-        let texts = files.iter().flat_map(|files| files.values()).chain([&tree]);
+        self.is_large = text.len() > LARGE_DESIGN_BYTES;
+        let files = tree.files().iter();
+        let files = files.map(|file| file.to_string_lossy().into_owned());
+        let digest = digest(files.chain([self.aliases.restore(&text)]));
         Ok(Elaborated {
-            top,
-            digest: digest(texts.map(|text| self.aliases.restore(text))),
+            tree,
+            ports,
+            digest,
         })
     }
 
-    /// The design with its delays; `None` if Verilator cannot take those.
-    pub fn syntax(&self) -> Option<Syntax> {
-        match self.describe(true).ok()? {
-            (tree, None) => Syntax::from_xml(&tree),
-            (tree, Some(files)) => Syntax::from_json(&tree, files.into_iter().collect()),
-        }
+    /// Verilator's description of the design, as text and as a tree. It is taken without
+    /// optimisation, so that each net and each assignment of the source is still in it.
+    fn describe(&self, timing: bool) -> Result<(String, Tree)> {
+        let folder = self.work.path().join("description");
+        let (text, tree) = match self.run(self.describing("--xml-only", &folder, timing)) {
+            Ok(_) => {
+                let text = self.read(&folder.join("Vdut.xml"))?;
+                let tree = tree::read_xml(&text);
+                (text, tree)
+            }
+            Err(error) if error.to_string().contains("Invalid option: --xml-only") => {
+                self.run(self.describing("--json-only", &folder, timing))?;
+                let text = self.read(&folder.join("Vdut.tree.json"))?;
+                let files = tree::files_of_json(&self.read(&folder.join("Vdut.tree.meta.json"))?);
+                let tree = files.and_then(|files| tree::read_json(&text, &files));
+                (text, tree)
+            }
+            Err(error) => return Err(error),
+        };
+        Ok((text, tree.map_err(|cause| self.unreadable(cause))?))
     }
 
-    /// The XML, which names the files that were read; or else the JSON, and those files by their keys.
-    fn describe(&self, timing: bool) -> Result<(String, Option<BTreeMap<String, String>>)> {
-        let folder = self.work.path().join("ports");
-        let describe = |format: &str| {
-            let mut command = self.command(&folder, timing);
-            let parameters = self.file.parameters.iter();
-            command.args([format, "--top-module", &self.file.top]);
-            command.args(parameters.map(|(name, value)| format!("-G{name}={value}")));
-            self.run(command)
-        };
-        let read = |name: &str| match fs::read(folder.join(name)) {
-            Ok(bytes) => Ok(String::from_utf8_lossy(&bytes).into_owned()),
-            Err(error) => Err(self.unreadable(error)),
-        };
-        match describe("--xml-only") {
-            Ok(_) => Ok((read("Vdut.xml")?, None)),
-            Err(error) if error.to_string().contains("Invalid option: --xml-only") => {
-                describe("--json-only")?;
-                let files = ports::json::files(&read("Vdut.tree.meta.json")?);
-                Ok((
-                    read("Vdut.tree.json")?,
-                    Some(files.map_err(|cause| self.unreadable(cause))?),
-                ))
-            }
-            Err(error) => Err(error),
+    fn describing(&self, format: &str, folder: &Path, timing: bool) -> Command {
+        let mut command = self.command(folder, timing);
+        command.args([format, "-O0", "--top-module", &self.file.top]);
+        for (name, value) in &self.file.parameters {
+            command.arg(format!("-G{name}={value}"));
         }
+        command
+    }
+
+    /// The sources with their macros expanded and their includes in place.
+    pub fn preprocess(&self) -> Result<Preprocessed> {
+        let path = self.work.path().join("preprocessed.sv");
+        let output = File::create(&path).map_err(|error| Error::io("write", &path, &error))?;
+        let mut command = self.command(self.work.path(), self.file.timing);
+        command.arg("-E").stdout(output);
+        self.run(command)?;
+        let text = self.read(&path)?;
+        Ok(Preprocessed::new(&text, |file| {
+            self.aliases.real_path(file)
+        }))
+    }
+
+    /// Reads a file that Verilator has written.
+    fn read(&self, path: &Path) -> Result<String> {
+        let bytes = fs::read(path).map_err(|error| self.unreadable(error))?;
+        Ok(String::from_utf8_lossy(&bytes).into_owned())
     }
 
     fn unreadable(&self, cause: impl Display) -> Error {
-        self.error(format!("cannot read the ports from Verilator: {cause}"))
+        self.error(format!(
+            "cannot read Verilator's description of the design: {cause}"
+        ))
     }
 
     /// Generates the C++ of a design of ours as it would that of the user's, and returns its folder.
@@ -316,6 +332,12 @@ impl<'a> Verilation<'a> {
                  wrapper: a module with plain ports that instantiates the interface and `{top}`, and \
                  assigns between them. Add it to `sources`, and name it as `top`.\n{line}"
 )))
+        } else if messages.contains("%Error-NOTIMING") {
+            Err(self.error(format!(
+                "Verilator failed ({}):\n{messages}\n\
+                 write timing = true in the DUT file to run event controls and `wait`",
+                output.status
+            )))
         } else {
             Err(self.error(format!("Verilator failed ({}):\n{messages}", output.status)))
         }

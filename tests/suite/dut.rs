@@ -4,6 +4,7 @@ mod absent_pins;
 mod cache;
 mod features;
 mod forms;
+mod idioms;
 mod power_on;
 pub mod shared;
 mod strays;

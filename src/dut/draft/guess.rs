@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::pins::PinGroup;
 use crate::dut::portmap::Port;
-use crate::dut::ports::Direction::{self, Inout, Input, Output};
+use crate::dut::tree::Direction::{self, Inout, Input, Output};
 
 const ENABLE: &str = "oe en enable low pull drive drv dir t";
 

@@ -9,17 +9,15 @@ use toml::Value;
 
 use self::guess::Guesses;
 use super::file::DutFile;
-use super::ports::Direction;
+use super::tree::{Direction, Kind, Tree};
 use super::verilate::{Tool, Verilation};
 use crate::chip::part::{Part, ROWS};
 use crate::dut::portmap::{Document, Port};
 use crate::error::{Error, Result};
-use crate::text;
 use crate::tools::scratch::Scratch;
 
 const GUESS: &str = "# guess";
 const FILL_IN: &str = "# fill in";
-const LIMIT_MIB: u64 = 16;
 
 pub(crate) struct Draft {
     pub text: String,
@@ -45,11 +43,8 @@ impl Draft {
         let file = file.map_err(|error| without_place(error, path))?;
         let (tool, work) = (Tool::find()?, Scratch::new()?);
         let elaborated = Verilation::new(&tool, &file, &work)?.elaborate();
-        let ports = elaborated
-            .map_err(|error| without_place(error, path))?
-            .top
-            .ports;
-        let guesses = Guesses::new(pins::groups(&ports));
+        let elaborated = elaborated.map_err(|error| without_place(error, path))?;
+        let guesses = Guesses::new(pins::groups(&elaborated.ports));
 
         let mut draft = Self {
             text: "# Drafted from the names of the design's ports. Check each guess.\n".into(),
@@ -58,7 +53,7 @@ impl Draft {
         };
         let (part, columns) = draft.part(&guesses, top, part);
         draft.text += &design;
-        draft.keys(&guesses, &file, part);
+        draft.keys(&guesses, &elaborated.tree, part);
         draft.text += "\n[ports]\n";
         Port::ALL
             .into_iter()
@@ -105,12 +100,12 @@ impl Draft {
         (part, columns)
     }
 
-    fn keys(&mut self, guesses: &Guesses, file: &DutFile, part: Part) {
+    fn keys(&mut self, guesses: &Guesses, tree: &Tree, part: Part) {
         if !guesses.is_settled(Port::SampleClock) {
             let why = "with no sample clock, the design leaves these to its pads";
             self.guess("pads", vec!["spike-filter", "hold-delay"], why);
-        } else if let Some((name, hz)) = clock_parameter(file) {
-            let rate = format!("{} MHz", hz as f64 / 1e6);
+        } else if let Some((name, hz)) = clock_parameter(tree) {
+            let rate = format!("{} MHz", hz / 1e6);
             self.guess("sample_clock", rate, &format!("from the parameter {name}"));
         } else {
             self.gap("sample_clock", "\"20 MHz\"", "the rate of clk_i");
@@ -237,22 +232,15 @@ fn without_place(error: Error, path: &Path) -> Error {
     }
 }
 
-/// A parameter of the top such as `SYS_HZ = 12_000_000`.
-fn clock_parameter(file: &DutFile) -> Option<(String, u64)> {
-    file.sources.files().find_map(|path| {
-        let source = text::read(&file.sources.locate(path), LIMIT_MIB).ok()?;
-        let words = source.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
-        let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
-        let start = words
-            .windows(2)
-            .position(|pair| pair == ["module", &file.top])?;
-        let module = words[start..].split(|&word| word == "endmodule").next()?;
-        module.array_windows().find_map(|[name, value]| {
-            let is_rate = ["hz", "freq"]
-                .iter()
-                .any(|unit| name.to_lowercase().contains(unit));
-            let hz = value.replace('_', "").parse().ok()?;
-            (is_rate && (2_000_000..=1_000_000_000).contains(&hz)).then(|| (name.to_string(), hz))
-        })
+/// A parameter of the top such as `SYS_HZ = 12_000_000`, with its value.
+fn clock_parameter(tree: &Tree) -> Option<(&str, f64)> {
+    tree.top()?.children().find_map(|node| {
+        let name = node.name().to_lowercase();
+        let is_rate = name.contains("hz") || name.contains("freq");
+        if node.kind() != Kind::Parameter || !is_rate {
+            return None;
+        }
+        let hz = node.value()?.number()?;
+        (2e6..=1e9).contains(&hz).then_some((node.name(), hz))
     })
 }

@@ -1,6 +1,7 @@
 //! A design's ports as a guess sees them: by the words of their names, numbered ones as one.
 
-use crate::dut::ports::{Direction, TopPort};
+use crate::dut::ports::TopPort;
+use crate::dut::tree::Direction;
 
 /// Words that are often written as one.
 const COMPOUNDS: [(&str, &str); 14] = [

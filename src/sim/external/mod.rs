@@ -10,7 +10,7 @@ mod wiring;
 use std::time::Duration;
 
 pub(super) use self::chip::ExternalChip;
-pub(super) use self::wiring::{BitExpr, Wiring};
+pub(super) use self::wiring::{BitExpr, BitWiring};
 use crate::tools::commands::{Commands, Values};
 use crate::tools::scratch::Scratch;
 
@@ -57,6 +57,6 @@ pub(crate) struct Testbench {
     pub(super) build: Scratch,
     pub(super) commands: Commands,
     pub(super) values: Values,
-    pub(super) wiring: Wiring,
+    pub(super) wiring: BitWiring,
     pub(super) phases: Phases,
 }

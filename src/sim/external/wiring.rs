@@ -1,4 +1,4 @@
-//! A port map as logic of three values, between our words of pins and the bits of a testbench.
+//! A design's wiring as logic of three values, between our words of pins and the bits of a testbench.
 
 use crate::sim::chip_model::{LcdWords, SEGMENT_WORD};
 use crate::sim::ports::{output, when};
@@ -109,7 +109,7 @@ pub(super) struct Sample {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Wiring {
+pub(crate) struct BitWiring {
     /// For each bit that the testbench feeds; `None` leaves it floating.
     pub feeds: Vec<Option<BitExpr>>,
     pub output_bits: usize,
@@ -123,7 +123,7 @@ pub(crate) struct Wiring {
     pub segments: Vec<BitExpr>,
 }
 
-impl Wiring {
+impl BitWiring {
     pub(super) fn feed(&self, pins: &Sample) -> String {
         let digit = |feed: &Option<BitExpr>| match feed.as_ref().and_then(|feed| feed.value(pins)) {
             Some(true) => '1',

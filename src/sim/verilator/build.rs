@@ -1,16 +1,16 @@
 //! From a DUT file to a shared object: out of the cache if it is there, else through Verilator.
 
-use std::collections::HashSet;
 use std::env;
 use std::time::Instant;
 
 use super::cache::{CacheFolder, Manifest, Traits};
 use super::compile::{self, Compiler};
 use super::power_on;
+use super::two_state::TwoStateOutputs;
 use super::{clocking, delays, dpi, wrapper};
 use crate::dut::connections::Connections;
 use crate::dut::file::DutFile;
-use crate::dut::ports::TwoStatePins;
+use crate::dut::tree::Tree;
 use crate::dut::verilate::{COVERAGE_OPTIONS, OPTIONS, Tool, Verilation};
 use crate::error::Result;
 use crate::sim::built::Built;
@@ -28,7 +28,7 @@ pub(in crate::sim) fn build(
     let (tool, work) = (Tool::find()?, Scratch::new()?);
     let mut verilation = Verilation::new(&tool, file, &work)?;
     let design = verilation.elaborate()?;
-    let connections = Connections::new(file, &design.top.ports)?;
+    let connections = Connections::new(file, &design.ports, Some(&design.tree))?;
     let settings = file.digest();
     let recipe = [
         env!("CARGO_PKG_VERSION"),
@@ -57,7 +57,7 @@ pub(in crate::sim) fn build(
         .lock(|| progress("waiting for another run that is building it"))?;
     match builder.cached() {
         Some(built) => Ok(built),
-        None => builder.build(&mut verilation, &design.top.two_state_pins, progress),
+        None => builder.build(&mut verilation, &design.tree, progress),
     }
 }
 
@@ -94,25 +94,24 @@ impl LibraryBuilder<'_> {
     fn build(
         &self,
         verilation: &mut Verilation,
-        two_state: &TwoStatePins,
+        tree: &Tree,
         progress: &mut dyn FnMut(&str),
     ) -> Result<Built> {
         let started = Instant::now();
         let mut traits = Traits::default();
-        if let Some(syntax) = verilation.syntax() {
-            let rising =
-                |clock| clocking::rising_edge_only(&syntax, clock, self.connections.theirs);
-            traits.rising_edge_only = self.connections.clock_port().is_some_and(rising);
-            if !self.file.timing {
-                traits.ignored_delays =
-                    delays::that_matter(&syntax, &self.file.sources, &verilation.aliases)?;
-            }
+        if let Some(clock) = self.connections.clock_port() {
+            let ports = self.connections.theirs;
+            traits.rising_edge_only = clocking::rising_edge_only(tree, clock, ports);
+        }
+        if !self.file.timing {
+            let text = verilation.preprocess()?;
+            traits.ignored_delays = delays::that_matter(tree, &text, &self.file.sources)?;
         }
         progress(&format!("running Verilator on {}", self.file.top));
         let generated = verilation.generate(&self.wrapper, self.coverage)?;
-        power_on::randomise(&generated.folder, two_state)?;
+        power_on::randomise(&generated.folder, &TwoStateOutputs::new(tree))?;
         let probe = verilation.generate_probe(power_on::PROBE)?;
-        let probe = power_on::randomise(&probe, &two_state.as_ref().map(|_| HashSet::new()))?;
+        let probe = power_on::randomise(&probe, &TwoStateOutputs::default())?;
         traits.not_random = power_on::shortfalls(&probe);
         let manifest = Manifest::new(&generated.read, &self.file.sources, traits);
         verilation.check_unchanged(&generated.read)?;

@@ -9,4 +9,5 @@ mod compile;
 mod delays;
 mod dpi;
 mod power_on;
+mod two_state;
 pub(super) mod wrapper;

@@ -5,11 +5,12 @@
 //! third: where an output register is wired to a slice or an expression, Verilator keeps it in a
 //! temporary, and 5.048 starts those at zero. A probe design then shows whether all that has worked.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
-use crate::dut::ports::TwoStatePins;
+use super::two_state::TwoStateOutputs;
+use super::wrapper::PATH_TO_PADS;
 use crate::error::{Error, Result};
 
 /// Starts the name of the temporary for an output of an instance.
@@ -43,7 +44,7 @@ const PROBED: [(&str, u32, usize); 4] = [
 ];
 
 /// Mends the C++ in `folder`, and returns all of it that runs only once.
-pub(super) fn randomise(folder: &Path, two_state: &TwoStatePins) -> Result<String> {
+pub(super) fn randomise(folder: &Path, two_state: &TwoStateOutputs) -> Result<String> {
     let read = |suffix: &str| {
         let entries = fs::read_dir(folder).map_err(|error| Error::io("read", folder, &error))?;
         let paths = entries.flatten().map(|entry| entry.path());
@@ -62,11 +63,15 @@ pub(super) fn randomise(folder: &Path, two_state: &TwoStatePins) -> Result<Strin
         let owners = headers.iter().filter_map(|(header, text)| {
             let stem = format!("{}__", header.file_stem()?.to_str()?);
             let owns = path.file_name()?.to_str()?.starts_with(&stem);
-            owns.then_some((stem.len(), text))
+            owns.then_some((stem.len(), stem, text))
         });
-        let mended = match (owners.max(), two_state) {
-            (Some((_, header)), Some(two_state)) => mend(&code, &temporaries(header, two_state)),
-            _ => code,
+        let mended = match owners.max() {
+            Some((_, class, header)) => {
+                let module = module_of(&class);
+                let starts_at_zero = |path: &str| two_state.contains(module, path);
+                mend(&code, &temporaries(header, starts_at_zero))
+            }
+            None => code,
         };
         fs::write(&path, &mended).map_err(|error| Error::io("write", &path, &error))?;
         slow += &mended;
@@ -88,24 +93,48 @@ pub(super) fn shortfalls(probe: &str) -> Vec<String> {
     failed.map(|&(kind, ..)| kind.to_owned()).collect()
 }
 
+/// The module of a class such as `Vdut_sub__W8__`; `None` for the class that holds all the rest.
+fn module_of(class: &str) -> Option<&str> {
+    let name = class.strip_prefix("Vdut_")?.split("__").next()?;
+    (!name.is_empty()).then_some(name)
+}
+
 /// The widths of the temporaries that may hold a four-state register, from lines such as
 /// `CData/*1:0*/ top__DOT____Vcellout__u__q;`.
-fn temporaries<'a>(header: &'a str, two_state: &HashSet<String>) -> HashMap<&'a str, u32> {
-    let temporary = |line: &'a str| {
-        let name = line.strip_suffix(';')?.rsplit_once(' ')?.1;
-        let own_name = ["__DOT__", "__BRA__", "__KET__"]
-            .iter()
-            .fold(name.split_once(TEMPORARY)?.1.to_owned(), |name, mark| {
-                name.replace(mark, ".")
-            });
-        // `__pinNumber2` is a pin by position. A further `__` marks a part of a tristate net.
-        let (_, pin) = own_name.split_once("__")?;
-        let pin = pin.strip_prefix("__").unwrap_or(pin);
-        let (high, _) = line.split_once("/*")?.1.split_once(":0*/")?;
-        let width = high.parse::<u32>().ok()? + 1;
-        (!pin.contains("__") && !two_state.contains(pin)).then_some((name, width))
-    };
-    header.lines().filter_map(temporary).collect()
+fn temporaries(header: &str, starts_at_zero: impl Fn(&str) -> bool) -> HashMap<&str, u32> {
+    let mut widths = HashMap::new();
+    for (name, width) in header.lines().filter_map(member) {
+        if pin_of(name).is_some_and(|path| !starts_at_zero(&path)) {
+            widths.insert(name, width);
+        }
+    }
+    widths
+}
+
+/// The name and the width of the member that a line of a class declares.
+fn member(line: &str) -> Option<(&str, u32)> {
+    let (_, name) = line.strip_suffix(';')?.rsplit_once(' ')?;
+    let (high, _) = line.split_once("/*")?.1.split_once(":0*/")?;
+    Some((name, high.parse::<u32>().ok()? + 1))
+}
+
+/// The path to the pin that a temporary stands for, such as `sub.g[0].u.q`. In the class that holds
+/// the wrapper, the path begins with `dut`.
+fn pin_of(temporary: &str) -> Option<String> {
+    let (scope, own_name) = temporary.split_once(TEMPORARY)?;
+    let scope = readable(scope.trim_start_matches("__PVT__"));
+    let own_name = readable(own_name);
+    let (instance, pin) = own_name.split_once("__")?;
+    // `__pinNumber2` is a pin by position. A further `__` marks a part of a tristate net.
+    let pin = pin.strip_prefix("__").unwrap_or(pin);
+    let scope = scope.strip_prefix(PATH_TO_PADS).unwrap_or(&scope);
+    (!pin.contains("__")).then(|| format!("{scope}{instance}.{pin}"))
+}
+
+fn readable(name: &str) -> String {
+    name.replace("__DOT__", ".")
+        .replace("__BRA__", "[")
+        .replace("__KET__", "]")
 }
 
 /// Makes the constructor draw those temporaries where it clears them.
@@ -155,10 +184,7 @@ mod tests {
             vlSelf->__Vcellout__u____pinNumber2 = 0;\n}\n\
             void V___eval_static(V* vlSelf) {\n \
             VL_ZERO_RESET_W(72, vlSelf->__Vcellout__u__out);\n}\n";
-        let mended = mend(
-            code,
-            &temporaries(header, &["pinNumber2".to_owned()].into()),
-        );
+        let mended = mend(code, &temporaries(header, |path| path == "u.pinNumber2"));
         let drawn: Vec<_> = mended.lines().filter(|l| l.contains("RAND")).collect();
         assert_eq!(
             drawn,

@@ -1,20 +1,22 @@
-//! Writes the SystemVerilog that gives a user's design the ports that the shim drives.
+//! Writes a design's wiring as the SystemVerilog that gives it the ports that the shim drives.
 //!
 //! Two modules are needed because of `inout`s. The bench must see whether this chip pulls a line
 //! that others pull too. Verilator answers a question about `z` from the drivers at and below the
 //! module that asks, so the inner module asks, and the outer one feeds the line in.
 
-use crate::chip::part::ROWS;
 use crate::chip::pins::StrayDrive;
 use crate::dut::connections::{Connections, Slice};
 use crate::dut::file::DutFile;
 use crate::dut::portmap::{Pad, Port};
-use crate::dut::ports::{Direction, Shape, TopPort};
-use crate::sim::Oscillator;
+use crate::dut::ports::{Shape, TopPort};
+use crate::dut::tree::Direction;
+use crate::dut::wiring::{PortBit, Term, Wiring};
 use crate::sim::shim::BENCH_TOP;
 
 const TOP: &str = "lcd_cosim_top";
 const INNER: &str = "lcd_cosim_pads";
+/// The instances from the top of a simulation down to the module that holds the design as `dut`.
+pub(super) const PATH_TO_PADS: &str = "lcd_cosim_bench.wrapper.pads.";
 
 /// The ports of one module and its body, line by line.
 #[derive(Default)]
@@ -24,304 +26,282 @@ struct Module {
 }
 
 impl Module {
+    fn port(&mut self, declaration: impl Into<String>) {
+        self.ports.push(declaration.into());
+    }
+
+    fn line(&mut self, text: impl Into<String>) {
+        self.body.push(text.into());
+    }
+
     fn text(&self, name: &str) -> String {
-        let (ports, body) = (self.ports.join(",\n    "), self.body.join("\n  "));
+        let ports = self.ports.join(",\n    ");
+        let body = self.body.join("\n  ");
         format!("module {name} (\n    {ports}\n);\n  {body}\nendmodule\n")
     }
 }
 
-pub(in crate::sim) fn generate(file: &DutFile, connections: &Connections) -> String {
-    let (mut outer, mut inner) = (Module::default(), Module::default());
-    let width = |port: Port| {
-        *port
-            .widths(file.part, file.ports.columns(file.part), file.ports.outputs)
-            .end()
+struct Wrapper<'a> {
+    connections: &'a Connections<'a>,
+    wiring: Wiring,
+    outer: Module,
+    inner: Module,
+}
+
+pub(super) fn generate(file: &DutFile, connections: &Connections) -> String {
+    let mut wrapper = Wrapper {
+        connections,
+        wiring: Wiring::new(connections),
+        outer: Module::default(),
+        inner: Module::default(),
     };
     for port in Port::ALL {
         let direction = if port.is_input() { "input" } else { "output" };
-        let high = width(port) - 1;
-        outer
-            .ports
-            .push(format!("{direction} wire [{high}:0] {}", port.name()));
+        let high = width(file, port) - 1;
+        let name = port.name();
+        wrapper
+            .outer
+            .port(format!("{direction} wire [{high}:0] {name}"));
     }
-
-    inner.body.push("wire floating = 1'bz;".into());
-
-    let mut pins = Vec::new();
-    for (index, port) in connections.theirs.iter().enumerate() {
-        let net = expose(index, port, connections, &mut outer, &mut inner);
-        pins.push(format!(".\\{} ({net})", port.name));
-    }
-    let parameters = file.parameters.iter();
-    let parameters: Vec<_> = parameters
-        .map(|(name, value)| format!(".{name}({value})"))
-        .collect();
-    inner.body.push(format!(
-        "{} #({}) dut (\n      {}\n  );",
-        file.top,
-        parameters.join(", "),
-        pins.join(",\n      ")
-    ));
-    outer.body.push(format!("{INNER} pads (.*);"));
-    watch_strays(connections, &mut outer);
-
-    for port in Port::ALL {
-        if port.is_input() {
-            feed(port, connections, &mut outer);
-        } else {
-            outer.body.push(format!(
-                "assign {} = {};",
-                port.name(),
-                output(port, connections)
-            ));
-        }
-    }
-    for &(slice, value) in &connections.ties {
-        outer.body.push(format!(
-            "assign {} = {}'d{value};",
-            select(slice),
-            slice.width
-        ));
-    }
+    wrapper.instantiate(file);
+    wrapper.feed_inputs();
+    wrapper.read_outputs();
+    wrapper.watch_strays();
     format!(
         "`begin_keywords \"1800-2017\"\n// verilator coverage_off\n{}\n{}`end_keywords\n\
          `define LCD_BP_BITS {}\n`define LCD_SEG_BITS {}\n{BENCH_TOP}",
-        inner.text(INNER),
-        outer.text(TOP),
-        width(Port::Backplanes),
-        width(Port::Segments)
+        wrapper.inner.text(INNER),
+        wrapper.outer.text(TOP),
+        width(file, Port::Backplanes),
+        width(file, Port::Segments)
     )
 }
 
-/// Brings one of their ports to the outer module as the flat vector `p<index>`, with `driven<index>`
-/// for an `inout`. Returns the net to connect to the design.
-fn expose(
-    index: usize,
-    port: &TopPort,
-    connections: &Connections,
-    outer: &mut Module,
-    inner: &mut Module,
-) -> String {
-    let Some(shape) = port.shape else {
-        return connections
-            .real_ties
-            .get(&index)
-            .map_or(String::new(), |real| format!("{real:?}"));
-    };
-    let (flat, range) = (format!("p{index}"), format!("[{}:0]", shape.width() - 1));
-    let direction = match port.direction {
-        Direction::Input => "input",
-        Direction::Output => "output",
-        Direction::Inout => "inout",
-    };
-    inner.ports.push(format!("{direction} wire {range} {flat}"));
-    outer.body.push(format!("wire {range} {flat};"));
-    match (shape, port.direction) {
-        // Verilator 5.006 cannot connect an array of reals, so reals are read where they stand.
-        _ if port.is_real => {
-            let elements = shape.elements().into_iter();
-            let mut reals: Vec<_> = elements
-                .map(|(index, offset)| (format!("[{index}]"), offset))
-                .collect();
-            if reals.is_empty() {
-                reals.push(Default::default());
-            }
-            for (element, offset) in reals {
-                inner.body.push(format!(
-                    "assign {flat}[{offset}+:64] = $realtobits(dut.\\{} {element});",
-                    port.name
-                ));
-            }
-            String::new()
+/// The width that one of our ports has for this design.
+fn width(file: &DutFile, port: Port) -> usize {
+    let columns = file.ports.columns(file.part);
+    *port.widths(file.part, columns, file.ports.outputs).end()
+}
+
+impl Wrapper<'_> {
+    fn instantiate(&mut self, file: &DutFile) {
+        self.inner.line("wire floating = 1'bz;");
+        let mut pins = Vec::new();
+        for (index, port) in self.connections.theirs.iter().enumerate() {
+            let net = self.expose(index, port);
+            pins.push(format!(".\\{} ({net})", port.name));
         }
-        (
-            Shape::Array {
-                bounds: (left, right),
-                element_width: width,
-                packed: false,
-            },
-            _,
-        ) => {
-            let array = format!("array{index}");
-            inner
-                .body
-                .push(format!("wire [{}:0] {array} [{left}:{right}];", width - 1));
-            for (element, offset) in shape.elements() {
-                let mut sides = [
-                    format!("{flat}[{offset}+:{width}]"),
-                    format!("{array}[{element}]"),
-                ];
-                if port.direction == Direction::Input {
-                    sides.reverse();
-                }
-                inner
-                    .body
-                    .push(format!("assign {} = {};", sides[0], sides[1]));
-            }
-            array
-        }
-        (_, Direction::Inout) => {
-            // Verilator 5 counts the bits that are not `z` instead. A net that floats shows which
-            // way it counts. It cannot tell about a single bit of a vector.
-            let count = |net: &str| format!("$countbits({net}, 1'bz)");
-            let (bits, floating) = (count(&flat), count("floating"));
-            inner.ports.push(format!("output wire driven{index}"));
-            inner.body.push(format!(
-                "assign driven{index} = {};",
-                match shape.width() {
-                    1 => format!("{bits} != {floating}"),
-                    all => format!("{floating} == 0 ? {bits} != 0 : {bits} != {all}"),
-                }
-            ));
-            outer.body.push(format!("wire driven{index};"));
-            if is_open_drain(index, connections) {
-                outer
-                    .body
-                    .push(format!("assign {flat} = driven{index} ? 1'bz : 1'b1;"));
-            }
-            flat
-        }
-        (_, Direction::Output) if is_open_drain(index, connections) => {
-            inner.body.push(format!("tri1 {range} pulled_up{index};"));
-            inner
-                .body
-                .push(format!("assign {flat} = pulled_up{index};"));
-            format!("pulled_up{index}")
-        }
-        _ => flat,
+        let parameters = file.parameters.iter();
+        let parameters: Vec<_> = parameters
+            .map(|(name, value)| format!(".{name}({value})"))
+            .collect();
+        self.inner.line(format!(
+            "{} #({}) dut (\n      {}\n  );",
+            file.top,
+            parameters.join(", "),
+            pins.join(",\n      ")
+        ));
+        self.outer.line(format!("{INNER} pads (.*);"));
     }
-}
 
-/// Whether the port only pulls a line low, as SDAACK does, and may float otherwise.
-pub(in crate::sim) fn is_open_drain(index: usize, connections: &Connections) -> bool {
-    let uses = connections.slices.iter();
-    let mut uses = uses.filter(|(_, slices)| slices.iter().any(|slice| slice.port == index));
-    let pulls = |(port, slices): (&Port, &Vec<Slice>)| {
-        matches!(port, Port::SclLow | Port::SdaLow | Port::SyncLow) && slices[0].inverted
-    };
-    uses.next().is_some_and(pulls) && uses.all(pulls)
-}
+    /// Brings one of their ports to the outer module as the flat vector `p<index>`, with
+    /// `driven<index>` for an `inout`. Returns the net to connect to the design.
+    fn expose(&mut self, index: usize, port: &TopPort) -> String {
+        let Some(shape) = port.shape else {
+            let tie = self.connections.real_ties.get(&index);
+            return tie.map_or(String::new(), |real| format!("{real:?}"));
+        };
+        let flat = format!("p{index}");
+        let range = format!("[{}:0]", shape.width() - 1);
+        let direction = match port.direction {
+            Direction::Input => "input",
+            Direction::Output => "output",
+            Direction::Inout => "inout",
+        };
+        self.inner.port(format!("{direction} wire {range} {flat}"));
+        self.outer.line(format!("wire {range} {flat};"));
+        match (shape, port.direction) {
+            _ if port.is_real => {
+                self.read_reals(&flat, port, shape);
+                String::new()
+            }
+            (
+                Shape::Array {
+                    bounds: (left, right),
+                    element_width: width,
+                    packed: false,
+                },
+                _,
+            ) => {
+                let array = format!("array{index}");
+                self.inner
+                    .line(format!("wire [{}:0] {array} [{left}:{right}];", width - 1));
+                for (element, offset) in shape.elements() {
+                    let part = format!("{flat}[{offset}+:{width}]");
+                    self.inner.line(match port.direction {
+                        Direction::Input => format!("assign {array}[{element}] = {part};"),
+                        _ => format!("assign {part} = {array}[{element}];"),
+                    });
+                }
+                array
+            }
+            (_, Direction::Inout) => {
+                self.sense_drive(index, shape.width());
+                flat
+            }
+            (_, Direction::Output) if self.wiring.open_drains.contains(&index) => {
+                self.inner.line(format!("tri1 {range} pulled_up{index};"));
+                self.inner
+                    .line(format!("assign {flat} = pulled_up{index};"));
+                format!("pulled_up{index}")
+            }
+            _ => flat,
+        }
+    }
 
-fn select(slice: Slice) -> String {
-    format!("p{}[{}+:{}]", slice.port, slice.offset, slice.width)
-}
+    /// Verilator 5.006 cannot connect an array of reals, so reals are read where they stand.
+    fn read_reals(&mut self, flat: &str, port: &TopPort, shape: Shape) {
+        let elements = shape.elements().into_iter();
+        let mut reals: Vec<_> = elements
+            .map(|(index, offset)| (format!("[{index}]"), offset))
+            .collect();
+        if reals.is_empty() {
+            reals.push((String::new(), 0));
+        }
+        for (element, offset) in reals {
+            self.inner.line(format!(
+                "assign {flat}[{offset}+:64] = $realtobits(dut.\\{} {element});",
+                port.name
+            ));
+        }
+    }
 
-fn sense(slice: Slice) -> &'static str {
-    if slice.inverted { "~" } else { "" }
+    /// Makes `driven<index>` say whether the design drives any bit of an `inout`.
+    fn sense_drive(&mut self, index: usize, width: usize) {
+        // Asked for the bits that are z, Verilator 5 counts the others. A net that floats shows which
+        // way it counts.
+        let bits = format!("$countbits(p{index}, 1'bz)");
+        let floating = "$countbits(floating, 1'bz)";
+        let driven = match width {
+            1 => format!("{bits} != {floating}"),
+            all => format!("{floating} == 0 ? {bits} != 0 : {bits} != {all}"),
+        };
+        self.inner.port(format!("output wire driven{index}"));
+        self.inner.line(format!("assign driven{index} = {driven};"));
+        self.outer.line(format!("wire driven{index};"));
+    }
+
+    fn feed_inputs(&mut self) {
+        for (bit, term) in &self.wiring.feeds {
+            let value = self.text(term);
+            let index = bit.port;
+            self.outer.line(if self.carries_a_line(index) {
+                format!("assign p{index} = driven{index} ? 1'bz : {value};")
+            } else {
+                format!("assign p{index}[{}] = {value};", bit.offset)
+            });
+        }
+    }
+
+    /// Whether a port is an `inout` of one bit that the design may pull against the bench's feed.
+    fn carries_a_line(&self, index: usize) -> bool {
+        let port = &self.connections.theirs[index];
+        let mut pads = [Pad::Scl, Pad::Sda, Pad::Sync, Pad::Clk].into_iter();
+        let is_pad = pads.any(|pad| {
+            self.connections
+                .pad(pad)
+                .is_some_and(|pad| pad.port == index)
+        });
+        let is_open_drain =
+            self.wiring.open_drains.contains(&index) && port.direction == Direction::Inout;
+        is_pad || is_open_drain && port.width() == 1
+    }
+
+    fn read_outputs(&mut self) {
+        for (port, term) in &self.wiring.lines {
+            let mut value = self.text(term);
+            if *port == Port::Idle && self.holds_scl_pulls() {
+                value += " && !scl_was_low";
+            }
+            self.outer
+                .line(format!("assign {} = {value};", port.name()));
+        }
+        for (port, slices) in [
+            (Port::Backplanes, &self.wiring.backplanes),
+            (Port::Segments, &self.wiring.segments),
+        ] {
+            let highest_first: Vec<_> = slices.iter().rev().map(read).collect();
+            let value = match self.connections.constants.get(&port) {
+                Some(constant) => format!("64'd{constant}"),
+                None if slices.is_empty() => "'0".to_owned(),
+                None => format!("{{{}}}", highest_first.join(", ")),
+            };
+            self.outer
+                .line(format!("assign {} = {value};", port.name()));
+        }
+    }
+
+    /// Outputs are read while the sample clock is high, so a pull in its other half has to be held.
+    fn holds_scl_pulls(&self) -> bool {
+        let connections = self.connections;
+        connections.has(Port::SampleClock)
+            && (connections.has(Port::SclLow) || connections.pad(Pad::Scl).is_some())
+    }
+
+    /// Gives `stray_o` the number of the first [`StrayDrive`] that the design has, or 0.
+    fn watch_strays(&mut self) {
+        let mut choices = String::new();
+        if self.holds_scl_pulls() {
+            self.outer.line("reg scl_was_low = 1'b0;");
+            self.outer
+                .line("always_latch if (!clk_i) scl_was_low = scl_low_o;");
+            choices += &format!("scl_was_low ? 4'd{} : ", StrayDrive::SclLow as u8);
+        }
+        for (drive, term) in &self.wiring.strays {
+            choices += &format!("{} ? 4'd{} : ", self.text(term), *drive as u8);
+        }
+        self.outer.port("output wire [3:0] stray_o");
+        self.outer.line(format!("assign stray_o = {choices}4'd0;"));
+    }
+
+    /// A term as an expression of the outer module.
+    fn text(&self, term: &Term) -> String {
+        match term {
+            Term::Constant(level) => format!("1'b{}", u8::from(*level)),
+            Term::Ours(port, bit) => format!("{}[{bit}]", port.name()),
+            Term::Level(bit) => format!("p{}[{}]", bit.port, bit.offset),
+            Term::Driven(bit) => self.driven(*bit),
+            Term::Not(term) => format!("(!{})", self.text(term)),
+            Term::All(terms) => self.joined(terms, " && ", "1'b1"),
+            Term::Any(terms) => self.joined(terms, " || ", "1'b0"),
+            Term::Surely(term) => self.text(term),
+        }
+    }
+
+    fn joined(&self, terms: &[Term], operator: &str, of_none: &str) -> String {
+        if terms.is_empty() {
+            return of_none.to_owned();
+        }
+        let texts: Vec<_> = terms.iter().map(|term| self.text(term)).collect();
+        format!("({})", texts.join(operator))
+    }
+
+    /// Verilator cannot tell which bit of a vector is driven. In a vector that holds other things
+    /// than our inputs, a drive therefore shows only where it wins against the feed.
+    fn driven(&self, bit: PortBit) -> String {
+        let is_shared = self.connections.theirs[bit.port].width() > 1
+            && !self.connections.feeds_all_of(bit.port);
+        let feed = self.wiring.feeds.iter().find(|(fed, _)| *fed == bit);
+        match feed {
+            Some((_, feed)) if is_shared => {
+                format!("({} != {})", self.text(&Term::Level(bit)), self.text(feed))
+            }
+            _ => format!("driven{}", bit.port),
+        }
+    }
 }
 
 fn read(slice: &Slice) -> String {
-    format!("{}{}", sense(*slice), select(*slice))
-}
-
-fn feed(port: Port, connections: &Connections, outer: &mut Module) {
-    let mut offset = 0;
-    for &slice in connections.slices.get(&port).into_iter().flatten() {
-        let value = format!("{}{}[{offset}+:{}]", sense(slice), port.name(), slice.width);
-        let index = slice.port;
-        outer
-            .body
-            .push(match port.pad().and_then(|pad| connections.pad(pad)) {
-                Some(_) => format!("assign p{index} = driven{index} ? 1'bz : {value};"),
-                None => format!("assign {} = {value};", select(slice)),
-            });
-        offset += slice.width;
-    }
-}
-
-fn output(port: Port, connections: &Connections) -> String {
-    if let Port::SclLow | Port::SdaLow | Port::SyncLow = port
-        && let Some(pad) = port.pad().and_then(|pad| connections.pad(pad))
-    {
-        // The line's own inout may pull as well as an output that is mapped beside it.
-        let beside = connections.slices.get(&port).into_iter().flatten();
-        let beside = beside.filter(|slice| slice.port != pad.port).map(read);
-        let on_pad = format!("driven{} && !({})", pad.port, read(&pad));
-        return beside.fold(on_pad, |all, pull| format!("{all} || {pull}"));
-    }
-    if let Some(slices) = connections.slices.get(&port) {
-        let highest_first: Vec<_> = slices.iter().rev().map(read).collect();
-        let value = format!("{{{}}}", highest_first.join(", "));
-        return match port {
-            // With binary outputs, BP0 alone may stand for all four.
-            Port::Backplanes if slices.iter().map(|slice| slice.width).sum::<usize>() < ROWS => {
-                format!("{{{ROWS}{value}}}")
-            }
-            Port::Idle if holds_scl_pulls(connections) => format!("{value} && !scl_was_low"),
-            _ => value,
-        };
-    }
-    if let Some(value) = connections.constants.get(&port) {
-        return format!("64'd{value}");
-    }
-    let clock_pad = port.pad() == Some(Pad::Clk);
-    match (port, port.pad().and_then(|pad| connections.pad(pad))) {
-        _ if clock_pad && connections.oscillator() == Oscillator::Absent => "1'b0".into(),
-        (Port::ClkEnable, None) => "!ext_clk_i".into(),
-        (Port::ClkEnable, Some(pad)) => format!("driven{}", pad.port),
-        (Port::ClkOut, Some(pad)) => format!("driven{} && ({})", pad.port, read(&pad)),
-        (Port::ClkOut, None) if connections.oscillator_stands_for_clk() => "osc_i".into(),
-        _ => "1'b0".into(),
-    }
-}
-
-/// Outputs are read while the sample clock is high, so a pull in its other half has to be held.
-fn holds_scl_pulls(connections: &Connections) -> bool {
-    connections.has(Port::SampleClock)
-        && (connections.has(Port::SclLow) || connections.pad(Pad::Scl).is_some())
-}
-
-/// Gives `stray_o` the number of the first [`StrayDrive`] that the design has, or 0.
-fn watch_strays(connections: &Connections, outer: &mut Module) {
-    let inouts = |port| {
-        let slices = connections.slices.get(&port).into_iter().flatten();
-        slices.filter(|slice| connections.theirs[slice.port].direction == Direction::Inout)
-    };
-    let mut strays = vec![(StrayDrive::SclLow, "scl_low_o".to_owned())];
-    if holds_scl_pulls(connections) {
-        outer.body.push("reg scl_was_low = 1'b0;".into());
-        outer
-            .body
-            .push("always_latch if (!clk_i) scl_was_low = scl_low_o;".into());
-        strays.push((StrayDrive::SclLow, "scl_was_low".into()));
-    }
-    for (drive, line, pull) in [
-        (StrayDrive::SclHigh, Port::Scl, Port::SclLow),
-        (StrayDrive::SdaHigh, Port::Sda, Port::SdaLow),
-        (StrayDrive::SyncHigh, Port::Sync, Port::SyncLow),
-    ] {
-        let drains = inouts(pull).filter(|slice| is_open_drain(slice.port, connections));
-        let drains = drains.map(|slice| (slice.port, select(*slice)));
-        let pad = line.pad().and_then(|pad| connections.pad(pad));
-        for (index, high) in pad.iter().map(|pad| (pad.port, read(pad))).chain(drains) {
-            strays.push((drive, format!("driven{index} && {high}")));
-        }
-    }
-    for (drive, strap) in [
-        (StrayDrive::Sa0, Port::Sa0),
-        (StrayDrive::Subaddress, Port::Subaddress),
-        (StrayDrive::Osc, Port::ExternalClock),
-        (StrayDrive::Ff, Port::Ff),
-        (StrayDrive::SclHigh, Port::Scl),
-    ] {
-        if strap == Port::Scl && connections.pad(Pad::Scl).is_some() {
-            continue;
-        }
-        let mut offset = 0;
-        for slice in connections.slices.get(&strap).into_iter().flatten() {
-            let given = format!("{}[{offset}+:{}]", strap.name(), slice.width);
-            offset += slice.width;
-            if connections.theirs[slice.port].direction == Direction::Inout {
-                // In a vector that holds other things too, a drive shows only where it wins.
-                strays.push(match connections.feeds_all_of(slice.port) {
-                    true => (drive, format!("driven{}", slice.port)),
-                    false => (drive, format!("({}) != {given}", read(slice))),
-                });
-            }
-        }
-    }
-    let choice = |(drive, test): (StrayDrive, String)| format!("({test}) ? 4'd{} : ", drive as u8);
-    let choices: String = strays.into_iter().map(choice).collect();
-    outer.ports.push("output wire [3:0] stray_o".into());
-    outer.body.push(format!("assign stray_o = {choices}4'd0;"));
+    let sense = if slice.inverted { "~" } else { "" };
+    format!("{sense}p{}[{}+:{}]", slice.port, slice.offset, slice.width)
 }

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::{offset, outermost, read_source, span, tokens};
 use crate::dut::file::DutFile;
-use crate::dut::ports::Direction;
+use crate::dut::hdl_text::{offset, outermost, read_source, span, tokens};
+use crate::dut::tree::Direction;
 use crate::error::{Error, Result};
 use crate::tools::commands::Language;
 

@@ -1,14 +1,12 @@
-//! Gives each bit of a design's ports its place in the testbench, and maps our pins onto those places.
+//! Gives each bit of a design's ports its place in the testbench, and puts the wiring onto those places.
 
-use crate::chip::part::ROWS;
-use crate::chip::pins::StrayDrive;
 use crate::dut::connections::{Connections, Slice};
-use crate::dut::portmap::{Pad, Port};
-use crate::dut::ports::Direction;
-use crate::sim::Oscillator;
-use crate::sim::external::{BitExpr, Wiring};
+use crate::dut::portmap::Port;
+use crate::dut::ports::TopPort;
+use crate::dut::tree::Direction;
+use crate::dut::wiring::{PortBit, Term, Wiring, levels_of};
+use crate::sim::external::{BitExpr, BitWiring};
 use crate::sim::ports::{input, output};
-use crate::sim::verilator::wrapper::is_open_drain;
 
 /// What the testbench does with one bit of a port.
 #[derive(Debug, Clone, Copy)]
@@ -73,180 +71,87 @@ impl BitLayout {
         }
     }
 
-    pub fn wiring(&self, connections: &Connections) -> Wiring {
-        let map = Mapping {
-            layout: self,
-            connections,
-        };
-        let lines = [
-            (output::SDA_LOW, Port::SdaLow),
-            (output::SYNC_LOW, Port::SyncLow),
-            (output::CLK, Port::ClkOut),
-            (output::CLK_OE, Port::ClkEnable),
-            (output::HALF_BIAS, Port::HalfBias),
-            (output::IDLE, Port::Idle),
-        ];
-        let ports = connections
-            .theirs
-            .iter()
-            .zip(&self.bits)
-            .filter(|(port, _)| port.direction == Direction::Inout);
-        let names = ports.flat_map(|(port, bits)| bits.iter().map(|_| port.name.clone()));
-        let backplanes = map.read_all(Port::Backplanes);
-        // With binary outputs, BP0 alone may stand for all four.
-        let repeated = backplanes.iter().cycle().take(backplanes.len().max(ROWS));
-        Wiring {
-            feeds: map.feeds(),
+    /// The wiring in terms of the testbench's bits.
+    pub fn place(&self, wiring: &Wiring, ports: &[TopPort]) -> BitWiring {
+        let mut feeds = vec![None; self.inputs];
+        for (bit, term) in &wiring.feeds {
+            if let Bit::Input(input) | Bit::Inout { input, .. } = self.bit(*bit) {
+                feeds[input] = Some(self.expression(term, wiring));
+            }
+        }
+        let mut inout_names = vec![String::new()];
+        for port in ports {
+            if port.direction == Direction::Inout {
+                inout_names.extend(vec![port.name.clone(); port.width()]);
+            }
+        }
+        let mut lines = Vec::new();
+        for (port, term) in &wiring.lines {
+            if let Some(mask) = output_mask(*port) {
+                lines.push((mask, self.expression(term, wiring)));
+            }
+        }
+        let strays = wiring.strays.iter();
+        BitWiring {
+            feeds,
             output_bits: self.outputs,
-            inout_names: [String::new()].into_iter().chain(names).collect(),
-            lines: lines.map(|(bit, port)| (bit, map.line(port))).into(),
-            strays: map.strays(),
-            backplanes: repeated.cloned().collect(),
-            segments: map.read_all(Port::Segments),
+            inout_names,
+            lines,
+            strays: strays
+                .map(|(drive, term)| (*drive as u8, self.expression(term, wiring)))
+                .collect(),
+            backplanes: self.levels(&wiring.backplanes, wiring),
+            segments: self.levels(&wiring.segments, wiring),
         }
+    }
+
+    fn bit(&self, bit: PortBit) -> Bit {
+        self.bits[bit.port][bit.offset]
+    }
+
+    fn levels(&self, slices: &[Slice], wiring: &Wiring) -> Vec<BitExpr> {
+        let levels = slices.iter().copied().flat_map(levels_of);
+        levels.map(|term| self.expression(&term, wiring)).collect()
+    }
+
+    fn expression(&self, term: &Term, wiring: &Wiring) -> BitExpr {
+        match term {
+            Term::Constant(level) => BitExpr::Constant(*level),
+            Term::Ours(port, bit) => BitExpr::Input(input_mask(*port).unwrap_or(0) << bit),
+            Term::Level(bit) => match self.bit(*bit) {
+                Bit::Output(at) if wiring.open_drains.contains(&bit.port) => BitExpr::PulledUp(at),
+                Bit::Output(at) => BitExpr::Output(at),
+                Bit::Inout { pad, .. } => BitExpr::Level(pad),
+                _ => BitExpr::Constant(false),
+            },
+            Term::Driven(bit) => match self.bit(*bit) {
+                Bit::Inout { pad, .. } => BitExpr::Driven(pad),
+                _ => BitExpr::Constant(false),
+            },
+            Term::Not(term) => self.expression(term, wiring).inverted_if(true),
+            Term::All(terms) => BitExpr::All(self.expressions(terms, wiring)),
+            Term::Any(terms) => BitExpr::any(self.expressions(terms, wiring)),
+            Term::Surely(term) => BitExpr::Surely(self.expression(term, wiring).into()),
+        }
+    }
+
+    fn expressions(&self, terms: &[Term], wiring: &Wiring) -> Vec<BitExpr> {
+        let terms = terms.iter();
+        terms.map(|term| self.expression(term, wiring)).collect()
     }
 }
 
-/// Does for other simulators what `wrapper.rs` does for Verilator.
-struct Mapping<'a> {
-    layout: &'a BitLayout,
-    connections: &'a Connections<'a>,
-}
-
-impl Mapping<'_> {
-    /// Each bit of one of our ports on their side, with the slice that it lies in.
-    fn bits(&self, port: Port) -> impl Iterator<Item = (Bit, Slice)> {
-        let slices = self.connections.slices.get(&port).into_iter().flatten();
-        slices.flat_map(|&slice| self.bits_of(slice).map(move |bit| (bit, slice)))
-    }
-
-    fn bits_of(&self, slice: Slice) -> impl Iterator<Item = Bit> {
-        self.layout.bits[slice.port][slice.offset..][..slice.width]
-            .iter()
-            .copied()
-    }
-
-    fn feeds(&self) -> Vec<Option<BitExpr>> {
-        let mut feeds = vec![None; self.layout.inputs];
-        let mut feed = |bit, logic| {
-            if let Bit::Input(input) | Bit::Inout { input, .. } = bit {
-                feeds[input] = Some(logic);
-            }
-        };
-        for port in Port::ALL {
-            for (place, (bit, slice)) in self.bits(port).enumerate() {
-                match input_mask(port) {
-                    Some(mask) => feed(
-                        bit,
-                        BitExpr::Input(mask << place).inverted_if(slice.inverted),
-                    ),
-                    None if is_open_drain(slice.port, self.connections) => {
-                        feed(bit, BitExpr::Constant(true))
-                    }
-                    None => {}
-                }
-            }
-        }
-        for &(slice, value) in &self.connections.ties {
-            for (place, bit) in (0..).zip(self.bits_of(slice)) {
-                feed(bit, BitExpr::Constant(value.unbounded_shr(place) & 1 == 1));
-            }
-        }
-        feeds
-    }
-
-    fn read(&self, (bit, slice): (Bit, Slice)) -> BitExpr {
-        let logic = match bit {
-            Bit::Output(at) if is_open_drain(slice.port, self.connections) => BitExpr::PulledUp(at),
-            Bit::Output(at) => BitExpr::Output(at),
-            Bit::Inout { pad, .. } => BitExpr::Level(pad),
-            _ => BitExpr::Constant(false),
-        };
-        logic.inverted_if(slice.inverted)
-    }
-
-    fn read_all(&self, port: Port) -> Vec<BitExpr> {
-        self.bits(port).map(|bit| self.read(bit)).collect()
-    }
-
-    /// The `inout` that carries a line both ways.
-    fn pad(&self, pad: Pad) -> Option<(Bit, Slice)> {
-        self.connections
-            .pad(pad)
-            .and_then(|_| self.bits(pad.input()).next())
-    }
-
-    fn drives(&self, bit: (Bit, Slice), high: bool) -> BitExpr {
-        BitExpr::All(vec![driven(bit.0), self.read(bit).inverted_if(!high)])
-    }
-
-    fn line(&self, port: Port) -> BitExpr {
-        let (connections, pad) = (self.connections, port.pad().and_then(|pad| self.pad(pad)));
-        if let (Port::SclLow | Port::SdaLow | Port::SyncLow, Some(pad)) = (port, pad) {
-            let beside = self
-                .bits(port)
-                .filter(|(_, slice)| slice.port != pad.1.port);
-            return BitExpr::any(
-                beside
-                    .map(|bit| self.read(bit))
-                    .chain([self.drives(pad, false)]),
-            );
-        }
-        match (port, pad) {
-            _ if connections.has(port) => BitExpr::any(self.read_all(port)),
-            _ if connections.constants.contains_key(&port) => {
-                BitExpr::Constant(connections.constants[&port] != 0)
-            }
-            (Port::ClkOut | Port::ClkEnable, _)
-                if connections.oscillator() == Oscillator::Absent =>
-            {
-                BitExpr::Constant(false)
-            }
-            (Port::ClkEnable, None) => BitExpr::Input(input::EXT_CLK).inverted_if(true),
-            (Port::ClkEnable, Some((bit, _))) => driven(bit),
-            (Port::ClkOut, Some(pad)) => self.drives(pad, true),
-            (Port::ClkOut, None) if connections.oscillator_stands_for_clk() => {
-                BitExpr::Input(input::OSC)
-            }
-            _ => BitExpr::Constant(false),
-        }
-    }
-
-    fn strays(&self) -> Vec<(u8, BitExpr)> {
-        let mut strays = vec![(StrayDrive::SclLow as u8, self.line(Port::SclLow))];
-        for (drive, line, pull) in [
-            (StrayDrive::SdaHigh, Pad::Sda, Port::SdaLow),
-            (StrayDrive::SyncHigh, Pad::Sync, Port::SyncLow),
-        ] {
-            let drains = self
-                .bits(pull)
-                .filter(|(_, slice)| is_open_drain(slice.port, self.connections));
-            let drains = drains.map(|bit| self.drives(bit, false));
-            let highs = drains.chain(self.pad(line).map(|pad| self.drives(pad, true)));
-            // An unknown drive on these lines is reported as such.
-            strays.push((drive as u8, BitExpr::Surely(BitExpr::any(highs).into())));
-        }
-        for (drive, port) in [
-            (StrayDrive::SclHigh, Port::Scl),
-            (StrayDrive::Sa0, Port::Sa0),
-            (StrayDrive::Subaddress, Port::Subaddress),
-            (StrayDrive::Osc, Port::ExternalClock),
-            (StrayDrive::Ff, Port::Ff),
-        ] {
-            strays.push((
-                drive as u8,
-                BitExpr::any(self.bits(port).map(|(bit, _)| driven(bit))),
-            ));
-        }
-        strays
-    }
-}
-
-fn driven(bit: Bit) -> BitExpr {
-    match bit {
-        Bit::Inout { pad, .. } => BitExpr::Driven(pad),
-        _ => BitExpr::Constant(false),
-    }
+/// The bit of a port in our word of outputs.
+fn output_mask(port: Port) -> Option<u64> {
+    Some(match port {
+        Port::SdaLow => output::SDA_LOW,
+        Port::SyncLow => output::SYNC_LOW,
+        Port::ClkOut => output::CLK,
+        Port::ClkEnable => output::CLK_OE,
+        Port::HalfBias => output::HALF_BIAS,
+        Port::Idle => output::IDLE,
+        _ => return None,
+    })
 }
 
 /// The lowest bit of a port in our word of inputs.

@@ -2,7 +2,6 @@
 
 mod entity;
 mod layout;
-mod stub;
 mod verilog;
 mod vhdl;
 
@@ -15,7 +14,9 @@ use self::entity::Entity;
 use self::layout::BitLayout;
 use crate::dut::connections::Connections;
 use crate::dut::file::DutFile;
+use crate::dut::outline;
 use crate::dut::sources::Argument;
+use crate::dut::wiring::Wiring;
 use crate::error::{Error, Result};
 use crate::sim::built::Built;
 use crate::sim::external::{Phases, Testbench};
@@ -53,9 +54,14 @@ pub(in crate::sim) fn build(file: &DutFile, commands: &Commands) -> Result<Built
                 fs::read_to_string(&path).map_err(|error| Error::io("read", &path, &error))?;
             vhdl::ports(entity, &bounds)?
         }
-        None => (stub::ports(file)?, Vec::new()),
+        None => (outline::ports(file)?, Vec::new()),
     };
-    let connections = Connections::new(file, &ports)?;
+    // A design without a sample clock may have an oscillator of delays, which only its tree shows.
+    let tree = match (&entity, file.sample_hz) {
+        (None, None) => outline::whole_design(file),
+        _ => None,
+    };
+    let connections = Connections::new(file, &ports, tree.as_ref())?;
     let layout = BitLayout::new(&connections);
     let (language, text) = match &entity {
         Some(entity) => (
@@ -67,7 +73,7 @@ pub(in crate::sim) fn build(file: &DutFile, commands: &Commands) -> Result<Built
             verilog::testbench(file, &connections, &layout, phases),
         ),
     };
-    let wiring = layout.wiring(&connections);
+    let wiring = layout.place(&Wiring::new(&connections), &ports);
     let settings = [
         file.digest(),
         format!("{commands:?} {wiring:?}"),
@@ -162,81 +168,4 @@ fn headers(values: &Values) -> String {
         .collect();
     contents.sort();
     digest(contents)
-}
-
-/// Comments in an old encoding are no reason to refuse a source.
-fn read_source(path: &Path) -> Result<String> {
-    let bytes = fs::read(path).map_err(|error| Error::io("read", path, &error))?;
-    Ok(String::from_utf8_lossy(&bytes)
-        .trim_start_matches('\u{FEFF}')
-        .to_owned())
-}
-
-/// The words, strings and single marks of a source, without its comments.
-fn tokens(mut text: &str, language: Language) -> Vec<&str> {
-    let line_comment = if language == Language::Vhdl {
-        "--"
-    } else {
-        "//"
-    };
-    let is_word = |c: char| c.is_alphanumeric() || "_$`".contains(c);
-    let mut tokens: Vec<&str> = Vec::new();
-    while let Some(first) = text.chars().next() {
-        let through = |from: usize, end: &str| {
-            text[from..]
-                .find(end)
-                .map_or(text.len(), |at| from + at + end.len())
-        };
-        let is_comment = text.starts_with(line_comment) || text.starts_with("/*");
-        let length = match first {
-            _ if text.starts_with(line_comment) => through(0, "\n"),
-            _ if is_comment => through(2, "*/"),
-            '"' => {
-                let mut escaped = false;
-                let ends = |c| {
-                    !std::mem::replace(&mut escaped, c == '\\' && language == Language::Verilog)
-                        && (c == '"' || c == '\n')
-                };
-                text[1..].find(ends).map_or(text.len(), |at| at + 2)
-            }
-            // A character such as ';', unless this is the tick of `std_logic'('0')`.
-            '\'' if language == Language::Vhdl
-                && text.as_bytes().get(2) == Some(&b'\'')
-                && !text.starts_with("'('") =>
-            {
-                3
-            }
-            _ if is_word(first) => text.find(|c| !is_word(c)).unwrap_or(text.len()),
-            _ => first.len_utf8(),
-        };
-        let (token, rest) = text.split_at(length);
-        if !is_comment && !first.is_whitespace() {
-            tokens.push(token);
-        }
-        text = rest;
-    }
-    tokens
-}
-
-/// Where a token of `text` begins.
-fn offset(text: &str, token: &str) -> usize {
-    token.as_ptr().addr() - text.as_ptr().addr()
-}
-
-/// The text from the first of these tokens to the last, with the comments between them.
-fn span<'a>(text: &'a str, tokens: &[&str]) -> &'a str {
-    let ends = tokens.first().zip(tokens.last());
-    ends.map_or("", |(first, last)| {
-        &text[offset(text, first)..offset(text, last) + last.len()]
-    })
-}
-
-/// The index of the first of `marks` that is outside all parentheses.
-fn outermost(tokens: &[&str], marks: &[&str]) -> Option<usize> {
-    let mut depth = 0;
-    tokens.iter().position(|token| {
-        let found = depth == 0 && marks.contains(token);
-        depth += i32::from(*token == "(") - i32::from(*token == ")");
-        found
-    })
 }

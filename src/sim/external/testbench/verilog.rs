@@ -3,7 +3,8 @@
 use super::layout::{Bit, BitLayout};
 use crate::dut::connections::Connections;
 use crate::dut::file::DutFile;
-use crate::dut::ports::{Direction, Shape, TopPort};
+use crate::dut::ports::{Shape, TopPort};
+use crate::dut::tree::Direction;
 use crate::sim::external::Phases;
 
 const LINK: &str = include_str!("link.sv");

@@ -5,7 +5,8 @@
 
 use super::entity::{Entity, Interface};
 use super::layout::{Bit, BitLayout};
-use crate::dut::ports::{Bounds, Shape, TopPort};
+use crate::dut::ports::{Shape, TopPort};
+use crate::dut::tree::Bounds;
 use crate::error::{Error, Result};
 use crate::sim::external::Phases;
 

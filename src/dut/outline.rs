@@ -1,13 +1,14 @@
-//! The ports of a Verilog top. Verilator works them out from the declarations alone, so the rest of
+//! The ports of a Verilog top for another simulator. Verilator works them out from the declarations alone, so the rest of
 //! the design may hold what only the user's simulator can read.
 
 use std::fs;
 
-use super::{offset, outermost, read_source, span, tokens};
-use crate::dut::file::DutFile;
-use crate::dut::ports::TopPort;
-use crate::dut::sources::Argument;
-use crate::dut::verilate::{Tool, Verilation};
+use super::file::DutFile;
+use super::hdl_text::{offset, outermost, read_source, span, tokens};
+use super::ports::TopPort;
+use super::sources::Argument;
+use super::tree::Tree;
+use super::verilate::{Tool, Verilation};
 use crate::error::{Error, Result};
 use crate::tools::commands::Language;
 use crate::tools::scratch::Scratch;
@@ -18,7 +19,7 @@ const DIRECTIVES: [&str; 7] = [
     "`ifdef", "`ifndef", "`elsif", "`else", "`endif", "`define", "`undef",
 ];
 
-pub(super) fn ports(file: &DutFile) -> Result<Vec<TopPort>> {
+pub(crate) fn ports(file: &DutFile) -> Result<Vec<TopPort>> {
     let (tool, work) = (Tool::find()?, Scratch::new()?);
     let is_verilog = |path: &&std::path::Path| Language::of(path) == Language::Verilog;
     let mut text = String::new();
@@ -41,7 +42,15 @@ pub(super) fn ports(file: &DutFile) -> Result<Vec<TopPort>> {
         |arguments: &[Argument]| Verilation::reading(&tool, file, &work, arguments)?.elaborate();
     // The whole design has whatever the declarations lack, and its errors name the user's files.
     let design = elaborate(&arguments).or_else(|_| elaborate(&file.sources.arguments))?;
-    Ok(design.top.ports)
+    Ok(design.ports)
+}
+
+/// The whole design; `None` if it holds what Verilator cannot read.
+pub(crate) fn whole_design(file: &DutFile) -> Option<Tree> {
+    let tool = Tool::find().ok()?;
+    let work = Scratch::new().ok()?;
+    let design = Verilation::new(&tool, file, &work).ok()?.elaborate().ok()?;
+    Some(design.tree)
 }
 
 /// A source without its modules, but for the header of `top` and the declarations of its ports.
