@@ -1,11 +1,11 @@
 //! Holds the stimulus to the bus timing of PCA85262 table 20.
 
 use super::bus::{Doubt, Event, Kind};
+use super::finding::Concern;
 use super::findings::Findings;
 use crate::chip::bus_limits::{LONGEST_LEAD, Parameter};
 use crate::chip::pins::{ChipSet, Lines};
-use crate::chip::time::{Nanos, Readable};
-use crate::model::warning::WarningCode;
+use crate::chip::time::Nanos;
 
 /// A time on the bus that is shorter than its minimum.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -36,13 +36,16 @@ impl BusTiming {
     #[inline]
     pub fn sample(&mut self, time: Nanos, lines: &Lines) {
         if lines.sda_low != self.sda_low {
-            (self.sda_low, self.chip_edge) = (lines.sda_low, Some(time));
+            self.sda_low = lines.sda_low;
+            self.chip_edge = Some(time);
         }
     }
 
     #[inline]
     pub fn event(&mut self, event: &Event, findings: &mut Findings) {
-        self.measure(event, |breach| breach.report(event.time, findings));
+        self.measure(event, |Breach { parameter, span }| {
+            findings.warn(event.time, Concern::BusTiming { parameter, span });
+        });
     }
 
     #[inline]
@@ -63,15 +66,19 @@ impl BusTiming {
                 require(Parameter::Period, self.rise);
                 require(Parameter::Low, self.fall);
                 require(Parameter::DataSetup, self.data.take());
-                (self.rise, self.high) = (now, Some(event.time));
+                self.rise = now;
+                self.high = Some(event.time);
             }
             Kind::Fall | Kind::Bit { .. } | Kind::Byte(_) | Kind::AckEnd => {
                 require(Parameter::High, self.rise);
                 require(Parameter::StartHold, self.start.take());
                 let lead = |data: &mut Nanos| event.earliest.saturating_sub(*data) > LONGEST_LEAD;
                 require(Parameter::StartHold, self.early_data.take_if(lead));
-                (self.fall, self.data, self.stop) = (now, None, None);
-                (self.high, self.early_data) = (None, None);
+                self.fall = now;
+                self.data = None;
+                self.stop = None;
+                self.high = None;
+                self.early_data = None;
             }
             Kind::Data | Kind::Start { .. } | Kind::Stop { .. } if by_chip() => {}
             Kind::Data if self.high.is_some_and(|rise| rise < event.earliest) => {
@@ -100,48 +107,6 @@ impl BusTiming {
                 }
             }
         }
-    }
-}
-
-impl Breach {
-    #[cold]
-    fn report(self, time: Nanos, findings: &mut Findings) {
-        let (code, name) = match self.parameter {
-            Parameter::Period => (
-                WarningCode::BusSclFrequency,
-                "the SCL period (f_SCL at most 400 kHz)",
-            ),
-            Parameter::Low => (WarningCode::BusSclLow, "the low time of SCL (t_LOW)"),
-            Parameter::High => (WarningCode::BusSclHigh, "the high time of SCL (t_HIGH)"),
-            Parameter::DataSetup => (WarningCode::BusDataSetup, "the data set-up time (t_SU;DAT)"),
-            Parameter::Free => (
-                WarningCode::BusFreeTime,
-                "the time from STOP to START (t_BUF)",
-            ),
-            Parameter::StopSetup => (WarningCode::BusStopSetup, "the STOP set-up time (t_SU;STO)"),
-            Parameter::StartHold => (WarningCode::BusStartHold, "the START hold time (t_HD;STA)"),
-            Parameter::StartSetup => (
-                WarningCode::BusStartSetup,
-                "the START set-up time (t_SU;STA)",
-            ),
-            Parameter::Spike => (
-                WarningCode::BusNoise,
-                "the calm between two spikes (t_w(spike))",
-            ),
-        };
-        findings.warn(time, code, || {
-            let (span, least) = (Readable(self.span), Readable(self.parameter.minimum()));
-            match self.parameter {
-                Parameter::Spike => format!(
-                    "{name} is {span}; PCA85262 table 20 promises to ignore single spikes only, \
-                     so keep them at least {least} apart"
-                ),
-                _ => format!(
-                    "{name} is {span}, but PCA85262 table 20 needs at least {least}; a chip may \
-                     misread the bus, so slow the controller down"
-                ),
-            }
-        });
     }
 }
 

@@ -1,36 +1,54 @@
-//! Where every part of the checker puts what it finds.
+//! Where every rule puts what it finds.
+//!
+//! A finding passes three stages here. It is dropped if it only repeats an earlier one, counted if
+//! its rule is waived, and otherwise listed, up to a cap. [`super::explain`] and [`super::report`]
+//! then work on the list.
 
 use std::collections::VecDeque;
 
 use super::explain::History;
-use super::outcome::{Compared, Mismatch};
-use super::query::Query;
+use super::explanation::{Explanation, Listed};
+use super::finding::{Concern, Fault, Finding};
+use super::note::{Note, Topic};
+use super::outcome::Compared;
 use super::rule::Rule;
 use super::share::Share;
 use super::waiver::{self, Waived};
-use super::{Note, Topic};
 use crate::chip::board::{Board, ChipId};
 use crate::chip::time::Nanos;
-use crate::model::warning::WarningCode;
 use crate::model::{Place, Warnings};
 
-/// Later mismatches mostly follow from the first, so they are only counted.
-const MISMATCHES_LISTED: usize = 20;
+/// Later findings mostly follow from the first, so they are only counted.
+const MOST_LISTED: usize = 20;
 /// Script lines remembered, for findings that come some statements after their time.
 const LINES_KEPT: usize = 256;
+
+/// The first concern with its code, and how many had that code.
+#[derive(Debug)]
+pub(super) struct Raised {
+    pub concern: Concern,
+    pub place: Place,
+    pub count: u64,
+}
 
 #[derive(Debug)]
 pub(super) struct Findings {
     pub compared: Compared,
     /// By chip.
     pub shares: Vec<Share>,
+    /// By chip.
     pub histories: Vec<History>,
-    pub mismatches: Vec<Mismatch>,
-    pub mismatches_omitted: u64,
+    /// In order of time.
+    pub listed: Vec<Listed>,
+    /// How many findings did not fit on the list.
+    pub omitted: u64,
     pub waived: Vec<Waived>,
-    pub warnings: Warnings,
+    pub concerns: Vec<Raised>,
+    /// What the model says about the stimulus.
+    pub advice: Warnings,
     pub notes: Vec<Note>,
     noting: bool,
+    repeats: Repeats,
     ids: Vec<ChipId>,
     lines: VecDeque<(Nanos, u32)>,
 }
@@ -41,14 +59,50 @@ impl Findings {
             compared: Compared::default(),
             shares: vec![Share::default(); board.chips.len()],
             histories: board.chips.iter().map(|&chip| History::new(chip)).collect(),
-            mismatches: Vec::new(),
-            mismatches_omitted: 0,
+            listed: Vec::new(),
+            omitted: 0,
             waived: Vec::new(),
-            warnings: Warnings::default(),
+            concerns: Vec::new(),
+            advice: Warnings::default(),
             notes: Vec::new(),
             noting,
+            repeats: Repeats::default(),
             ids: board.chips.iter().map(|chip| chip.id).collect(),
             lines: VecDeque::new(),
+        }
+    }
+
+    #[cold]
+    pub fn add(&mut self, finding: Finding) {
+        if self.repeats.holds(&finding) || self.count_if_waived(finding.rule()) {
+            return;
+        }
+        self.repeats.record(&finding);
+        self.note(finding.time, || Topic::Mismatch {
+            chip: finding.chip,
+            signal: finding.pin().to_string(),
+            rule: finding.rule().to_string(),
+        });
+        self.list(finding);
+    }
+
+    /// Counts a breach of `rule` if that is waived, and returns whether it is.
+    #[cold]
+    pub fn count_if_waived(&mut self, rule: Rule) -> bool {
+        waiver::count(&mut self.waived, &rule.to_string())
+    }
+
+    /// Records a concern. A repeat of its code is only counted.
+    #[cold]
+    pub fn warn(&mut self, time: Nanos, concern: Concern) {
+        let mut raised = self.concerns.iter_mut();
+        match raised.find(|first| first.concern.code() == concern.code()) {
+            Some(first) => first.count += 1,
+            None => self.concerns.push(Raised {
+                concern,
+                place: self.place(time),
+                count: 1,
+            }),
         }
     }
 
@@ -62,14 +116,10 @@ impl Findings {
         self.lines.push_back((time, line));
     }
 
-    /// The script line that was running at `time`.
-    pub fn line_at(&self, time: Nanos) -> Option<u32> {
-        let running = self.lines.iter().rfind(|&&(start, _)| start <= time);
-        running.map(|&(_, line)| line)
-    }
-
+    /// `time`, with the script line that was running then.
     pub fn place(&self, time: Nanos) -> Place {
-        let line = self.line_at(time);
+        let running = self.lines.iter().rfind(|&&(start, _)| start <= time);
+        let line = running.map(|&(_, line)| line);
         Place { time, line }
     }
 
@@ -86,47 +136,67 @@ impl Findings {
         }
     }
 
-    /// Counts a breach of `rule` if that is waived, and returns whether it is.
-    #[cold]
-    pub fn waives(&mut self, rule: Rule) -> bool {
-        waiver::count(&mut self.waived, &rule.to_string())
-    }
-
-    /// Records a failure that is not waived, and fills in its `chip` and `line`.
-    #[cold]
-    pub fn mismatch(&mut self, chip: Option<usize>, mut mismatch: Mismatch) {
-        if waiver::count(&mut self.waived, &mismatch.rule) {
-            return;
-        }
-        let time = mismatch.time_ns;
-        mismatch.chip = chip.map(|chip| self.ids[chip].to_string());
-        mismatch.line = self.line_at(time);
-        self.note(time, || Topic::Mismatch {
-            chip,
-            signal: mismatch.signal.clone(),
-            rule: mismatch.rule.clone(),
-        });
-        // The order must not depend on which check happened to run first.
-        let key = (time, &mismatch.chip, &mismatch.rule);
-        let at =
-            (self.mismatches).partition_point(|old| (old.time_ns, &old.chip, &old.rule) <= key);
-        self.mismatches.insert(at, mismatch);
-        if self.mismatches.len() > MISMATCHES_LISTED {
-            self.mismatches.pop();
-            self.mismatches_omitted += 1;
+    fn list(&mut self, finding: Finding) {
+        let rank = self.rank(&finding);
+        let at = self
+            .listed
+            .partition_point(|old| self.rank(&old.finding) <= rank);
+        let explanation = Explanation {
+            line: self.place(finding.time).line,
+            ..Explanation::default()
+        };
+        self.listed.insert(
+            at,
+            Listed {
+                finding,
+                explanation,
+            },
+        );
+        if self.listed.len() > MOST_LISTED {
+            self.listed.pop();
+            self.omitted += 1;
         }
     }
 
-    /// Records a doubt about a chip's design.
-    #[cold]
-    pub fn query(&mut self, time: Nanos, chip: usize, query: Query) {
-        let id = self.ids[chip];
-        self.warn(time, query.code(), || query.message(id));
+    /// The order of the list must not depend on which rule happened to run first.
+    fn rank(&self, finding: &Finding) -> (Nanos, Option<(u8, u8)>, String) {
+        let id = finding.chip.map(|chip| self.ids[chip]);
+        let chip = id.map(|id| (id.address, id.subaddress));
+        (finding.time, chip, finding.rule().to_string())
+    }
+}
+
+/// What has been listed of the faults that come in bursts. Waived findings are not recorded here,
+/// so they hide no other.
+#[derive(Debug, Default)]
+struct Repeats {
+    /// The last acknowledge slot with a finding, and the chips that have had theirs in it.
+    slot: u64,
+    chips: Vec<Option<usize>>,
+    /// A clock that is wrong is wrong on every edge, so each of its rules is listed once.
+    clock_rules: Vec<Rule>,
+}
+
+impl Repeats {
+    fn holds(&self, finding: &Finding) -> bool {
+        match finding.fault {
+            Fault::Ack { slot, .. } => slot == self.slot && self.chips.contains(&finding.chip),
+            Fault::Clock(fault) => self.clock_rules.contains(&fault.rule()),
+            _ => false,
+        }
     }
 
-    /// Records a doubt about the stimulus. A repeat of `code` is only counted.
-    #[cold]
-    pub fn warn(&mut self, time: Nanos, code: WarningCode, message: impl FnOnce() -> String) {
-        self.warnings.add(self.place(time), code, message);
+    fn record(&mut self, finding: &Finding) {
+        match finding.fault {
+            Fault::Ack { slot, .. } => {
+                if slot != self.slot {
+                    self.slot = slot;
+                    self.chips.clear();
+                }
+                self.chips.push(finding.chip);
+            }
+            Fault::Clock(fault) => self.clock_rules.push(fault.rule()),
+            _ => {}
+        }
     }
 }

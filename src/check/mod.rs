@@ -1,31 +1,42 @@
-//! The checker: holds a trace of pins to the golden model.
+//! The checker: holds a trace of pins to the golden model. It observes, judges and reports.
+//!
+//! ```text
+//! pins -> observers (bus, clock, outputs, glass) -> records: Event, Period, HalfClock
+//!                                                       |
+//! model -> disturbances -> tolerance ---------------> rules -> Finding
+//!                                                                 |
+//!                              findings (waive, cap) -> explain -> report -> Outcome
+//! ```
 
 mod absent;
 mod acks;
 pub(crate) mod bus;
 mod bus_timing;
+mod byte;
 mod certainty;
 mod clock;
+mod columns;
 pub(crate) mod coverage;
 mod datasheet;
 mod exact;
 mod explain;
+mod explanation;
+mod finding;
 mod findings;
-mod foresight;
 mod glass;
-mod monitors;
-mod no_tap;
 mod note;
 pub(crate) mod outcome;
+mod outputs;
 mod power;
 mod predictor;
-mod query;
+mod report;
 pub(crate) mod rule;
 mod scoreboard;
+mod settings;
 mod share;
-mod stray;
 #[cfg(test)]
 mod tests;
+mod tolerance;
 mod traffic;
 pub(crate) mod waiver;
 
@@ -34,57 +45,22 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::vec::Drain;
 
 use certainty::Certainty;
-use explain::Explainer;
 use explain::root_cause::{self, StuckSda};
-use findings::Findings;
-use no_tap::NoTaps;
+use explain::{Explainer, NoTaps};
+use finding::{Concern, Fault, Finding};
 pub(crate) use note::{NOTE_LAG, Note, Seen, Topic};
 use power::Power;
 use scoreboard::Scoreboard;
+pub(crate) use settings::Settings;
 
 use crate::check::bus::{Decoder, Filter};
 use crate::check::glass::Glass;
 use crate::check::outcome::{JSON_FORMAT, Mismatch, Outcome, Shown, Transfer, Verdict};
-use crate::check::rule::Rule;
 use crate::check::waiver::Waived;
-use crate::chip::board::{Board, Fixture};
-use crate::chip::pins::{AbsentPins, Lines, Pins, Stray, Subscriber, members};
-use crate::chip::time::{MICROSECOND, Nanos};
+use crate::chip::board::Board;
+use crate::chip::pins::{Lines, Pins, Stray, Subscriber, members};
+use crate::chip::time::Nanos;
 use crate::error::Result;
-use crate::model::Level;
-use crate::model::Section;
-use crate::model::warning::WarningCode;
-
-/// A byte, or noise on SYNC, this close to an edge of CLK may act before it or after it.
-const RACE: Nanos = MICROSECOND;
-/// t_PD(drv) and t_SYNC_NL of PCA85262 table 20.
-const SETTLE: Nanos = 30 * MICROSECOND;
-const SYNC_LOW_TIME: Nanos = MICROSECOND;
-
-/// How to check.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Settings {
-    pub level: Level,
-    /// Keep notes for [`Checker::drain_notes`].
-    pub notes: bool,
-    /// The trace is from another simulator, so it need not begin with power-on.
-    pub foreign: bool,
-    pub absent: AbsentPins,
-    pub fixture: Fixture,
-}
-
-impl Settings {
-    /// For a run on this bench, as it goes or from its trace.
-    pub fn of_a_run(level: Level, absent: AbsentPins, fixture: Fixture) -> Self {
-        Self {
-            level,
-            notes: false,
-            foreign: false,
-            absent,
-            fixture,
-        }
-    }
-}
 
 /// Takes a trace as a [`Subscriber`] and gives the verdict.
 #[derive(Debug)]
@@ -197,7 +173,12 @@ impl Checker {
 
     /// Gives its frame and clock to a mismatch that was just found outside the checker.
     pub fn locate(&self, mut mismatch: Mismatch) -> Mismatch {
-        explain::locate(&mut mismatch, &self.board, &self.glass);
+        let chip = mismatch.chip_id().and_then(|id| self.board.index_of(id));
+        let time = mismatch.time_ns;
+        mismatch.frame = mismatch.frame.or_else(|| self.glass.frame_number(time));
+        mismatch.clock = mismatch
+            .clock
+            .or_else(|| self.glass.clock_in_frame(time, chip.unwrap_or(0)));
         mismatch
     }
 
@@ -224,21 +205,48 @@ impl Checker {
             acks,
             ..
         } = self.scoreboard;
-        (self.explainer).finish(end, &self.board, &self.glass, &mut findings);
-        let by = (acks.holder()).map(|(chip, since)| (self.board.chips[chip].id, since));
-        let stuck = traffic.sda_is_stuck().then_some(StuckSda { by });
+        self.explainer.finish(end, &self.glass, &mut findings);
         if let Some(no_taps) = &self.no_taps {
-            for mismatch in &mut findings.mismatches {
-                no_taps.explain(mismatch, &self.board);
+            for listed in &mut findings.listed {
+                listed.explanation.no_tap = no_taps.reason(&listed.finding);
             }
         }
         // Without a byte on the bus, outputs that are stuck at V_LCD would match as well as any.
-        if findings.compared.acks == 0 && findings.mismatches.is_empty() {
-            findings.mismatch(None, nothing_compared(end, traffic.transfers.len()));
+        if findings.compared.acks == 0 && findings.listed.is_empty() {
+            let bus_was_idle = traffic.transfers.is_empty();
+            findings.add(Finding {
+                time: end,
+                chip: None,
+                fault: Fault::NothingCompared { bus_was_idle },
+            });
         }
-        let mut outcome = Outcome {
+        let mut warnings = findings.advice.into_list();
+        for raised in findings.concerns {
+            warnings.push(report::warning(
+                raised.concern,
+                raised.place,
+                raised.count,
+                &self.board,
+            ));
+        }
+        warnings.sort_by(|one, other| (one.time_ns, &one.code).cmp(&(other.time_ns, &other.code)));
+        let stuck = traffic
+            .sda_is_stuck()
+            .then(|| StuckSda { by: acks.holder() });
+        root_cause::name(
+            &mut findings.listed,
+            &mut warnings,
+            stuck,
+            self.clocks,
+            &self.board,
+        );
+        let listed = findings.listed.into_iter();
+        let mismatches: Vec<Mismatch> = listed
+            .map(|listed| report::mismatch(listed, &self.board))
+            .collect();
+        Outcome {
             format: JSON_FORMAT,
-            verdict: if findings.mismatches.is_empty() {
+            verdict: if mismatches.is_empty() {
                 Verdict::Pass
             } else {
                 Verdict::Fail
@@ -252,14 +260,12 @@ impl Checker {
             left_out: self.settings.absent.left_out(&self.board),
             transfers: traffic.transfers,
             chips,
-            warnings: findings.warnings.into_list(),
-            mismatches: findings.mismatches,
-            mismatches_omitted: findings.mismatches_omitted,
+            warnings,
+            mismatches,
+            mismatches_omitted: findings.omitted,
             waived: findings.waived,
             provenance: Default::default(),
-        };
-        root_cause::name(&mut outcome, stuck, self.clocks);
-        outcome
+        }
     }
 
     /// CLK has moved at one chip or more.
@@ -267,7 +273,8 @@ impl Checker {
         let (was, scoreboard) = (&self.lines, &mut self.scoreboard);
         if was.clk == 0 {
             self.clocks += 1;
-            (self.explainer).clock(time, &self.board, &self.glass, &mut scoreboard.findings);
+            self.explainer
+                .clock(time, &self.glass, &mut scoreboard.findings);
             if std::mem::take(&mut scoreboard.rewritten) {
                 for (certainty, chip) in self.certainties.iter_mut().zip(scoreboard.chips()) {
                     certainty.record(self.clocks, chip.picture());
@@ -277,10 +284,9 @@ impl Checker {
         // A pull that lasts up to an edge of CLK has long since reached the line.
         if was.sync_low != 0 && was.sync && !self.undefined.sync && lines.clk == 0 {
             for chip in members(was.sync_low).take(1) {
-                let section = Section::Cascade.of(self.board.chips[chip].part);
                 scoreboard
                     .findings
-                    .mismatch(Some(chip), sync_line_high(time, section));
+                    .add(Finding::new(time, chip, Fault::SyncLine));
             }
         }
     }
@@ -289,25 +295,19 @@ impl Checker {
     fn stray_drive(&mut self, time: Nanos, stray: Stray) {
         self.stray = stray;
         if let Some((chip, drive)) = stray.get()
-            && let Some(found) = self.board.chips.get(chip)
+            && chip < self.board.chips.len()
         {
-            let mismatch = stray::mismatch(time, found.part, drive);
-            self.scoreboard.findings.mismatch(Some(chip), mismatch);
+            self.scoreboard
+                .findings
+                .add(Finding::new(time, chip, Fault::Stray(drive)));
         }
     }
 
     /// SCL or SDA has become x.
     #[cold]
     fn undefined_bus(&mut self, time: Nanos) {
-        let scoreboard = &mut self.scoreboard;
-        scoreboard.doubt(time);
-        scoreboard.findings.warn(time, WarningCode::UndefinedBus, || {
-            format!(
-                "SCL or SDA is x, so what the chips make of the transfer is unknown ({}); drive \
-                 both open-drain, with pull-ups",
-                Section::Protocol.of(self.board.part())
-            )
-        });
+        self.scoreboard.doubt(time);
+        self.scoreboard.findings.warn(time, Concern::UndefinedBus);
     }
 }
 
@@ -334,9 +334,10 @@ impl Subscriber for Checker {
             self.undefined_bus(time);
         }
         let scoreboard = &mut self.scoreboard;
-        (self.decoder).sample(time, lines.scl, lines.sda, &mut |event| {
-            scoreboard.event(event)
-        });
+        self.decoder
+            .sample(time, lines.scl, lines.sda, &mut |event| {
+                scoreboard.event(event)
+            });
         scoreboard.sample(time, &self.lines, pins);
         self.glass.sample(time, pins);
         if let Some(progress) = &self.progress {
@@ -353,7 +354,8 @@ impl Subscriber for Checker {
                 .pulls
                 .push(self.clocks);
         }
-        (self.lines, self.undefined) = (*lines, *undefined);
+        self.lines = *lines;
+        self.undefined = *undefined;
         Ok(())
     }
 
@@ -372,34 +374,5 @@ impl Subscriber for Checker {
     fn script_line(&mut self, time: Nanos, line: u32) -> Result<()> {
         self.scoreboard.findings.script_line(time, line);
         Ok(())
-    }
-}
-
-fn nothing_compared(time: Nanos, transfers: usize) -> Mismatch {
-    let cause = match transfers {
-        0 => "the bus carries no byte",
-        _ => "no byte on the bus found a chip in a defined state",
-    };
-    Mismatch {
-        time_ns: time,
-        rule: Rule::NothingCompared.to_string(),
-        signal: "SDA".to_owned(),
-        expected: "an acknowledge slot to compare".to_owned(),
-        actual: "none".to_owned(),
-        message: format!("nothing was compared that the design had to answer: {cause}"),
-        ..Mismatch::default()
-    }
-}
-
-fn sync_line_high(time: Nanos, section: &str) -> Mismatch {
-    Mismatch {
-        time_ns: time,
-        rule: Rule::SyncLine.to_string(),
-        signal: "SYNC".to_owned(),
-        expected: "low".to_owned(),
-        actual: "high".to_owned(),
-        message: "the SYNC line is high although the chip pulls it".to_owned(),
-        section: Some(section.to_owned()),
-        ..Mismatch::default()
     }
 }

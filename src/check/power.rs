@@ -35,7 +35,8 @@ impl Checker {
         let (lines, board, scoreboard) = (&pins.lines, &self.board, &mut self.scoreboard);
         if matches!(self.power, Power::Off | Power::AfterGap) {
             scoreboard.traffic.sda = lines.sda;
-            (self.lines, self.undefined) = (*lines, pins.undefined_lines);
+            self.lines = *lines;
+            self.undefined = pins.undefined_lines;
         }
         let waking = || Power::Waking {
             until: time.saturating_add(WAKING),

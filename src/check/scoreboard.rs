@@ -2,17 +2,20 @@
 
 use super::acks::Acks;
 use super::bus::{Event, Kind};
-use super::exact::Exact;
-use super::monitors::Monitors;
+use super::bus_timing::BusTiming;
+use super::clock::Clock;
+use super::finding::Concern;
+use super::findings::Findings;
+use super::note::Topic;
+use super::outputs::Outputs;
 use super::predictor::{Change, Predictor};
+use super::settings::Settings;
 use super::traffic::TrafficLog;
-use super::waiver::{RuleSet, Waived};
-use super::{Findings, Settings, Topic};
+use super::waiver::{self, Waived};
 use crate::chip::board::Board;
 use crate::chip::pins::{Lines, Pins};
-use crate::chip::time::{Nanos, Readable};
+use crate::chip::time::Nanos;
 use crate::model::Level;
-use crate::model::warning::WarningCode;
 use crate::model::{Advisor, GoldenChip, Strictness};
 
 #[derive(Debug)]
@@ -20,8 +23,10 @@ pub(super) struct Scoreboard {
     pub findings: Findings,
     pub traffic: TrafficLog,
     pub acks: Acks,
-    exact: Option<Exact>,
-    monitors: Monitors,
+    bus_timing: BusTiming,
+    /// Not for a design that is the bus alone.
+    clock: Option<Clock>,
+    outputs: Outputs,
     /// What the chips hold may have changed since this was last cleared.
     pub rewritten: bool,
     /// The models that the pins are held to.
@@ -45,8 +50,9 @@ impl Scoreboard {
             findings: Findings::new(board, settings.notes),
             traffic: TrafficLog::default(),
             acks: Acks::new(board, settings.fixture),
-            exact: (exact && board.has_display()).then(|| Exact::new(settings.absent)),
-            monitors: Monitors::new(board, settings),
+            bus_timing: BusTiming::default(),
+            clock: board.has_display().then(|| Clock::new(board, settings)),
+            outputs: Outputs::new(board, settings),
             rewritten: true,
             judged: Predictor::new(board, strictness),
             advised: (!exact).then(|| Predictor::new(board, Strictness::Choices)),
@@ -56,7 +62,7 @@ impl Scoreboard {
     }
 
     pub fn waive(&mut self, waived: Vec<Waived>) {
-        self.monitors.waive(RuleSet::of(&waived));
+        self.outputs.waive(&waiver::rules(&waived));
         self.findings.waived = waived;
     }
 
@@ -70,7 +76,7 @@ impl Scoreboard {
         let findings = &mut self.findings;
         let chips = &self.advised.as_ref().unwrap_or(&self.judged).chips;
         self.advisor
-            .power_on(findings.place(time), chips, &mut findings.warnings);
+            .power_on(findings.place(time), chips, &mut findings.advice);
         findings.note(time, || Topic::Reset);
     }
 
@@ -78,14 +84,7 @@ impl Scoreboard {
     pub fn gap(&mut self, since: Nanos, until: Nanos) {
         self.sleep(since);
         self.join_late(since, true);
-        self.findings.warn(since, WarningCode::TraceGap, || {
-            format!(
-                "the trace has a gap, as dumping is off from {} to {}; after it, registers and RAM \
-                 are unknown and not compared until they are written again",
-                Readable(since),
-                Readable(until)
-            )
-        });
+        self.findings.warn(since, Concern::TraceGap { until });
     }
 
     /// Stops checking until [`Self::wake`].
@@ -94,27 +93,30 @@ impl Scoreboard {
         self.acks.advance(time, findings);
         self.acks.power_on(time, findings);
         self.traffic.power_on();
-        self.monitors.set_awake(time, false);
-        if let Some(exact) = &mut self.exact {
-            exact.sleep(time, findings);
+        if let Some(clock) = &mut self.clock {
+            clock.set_awake(time, false);
         }
-        (findings.histories.iter_mut()).for_each(|history| history.power_on(time));
+        self.outputs.sleep(time, findings);
+        for history in &mut findings.histories {
+            history.power_on(time);
+        }
         self.asleep = true;
     }
 
     /// Puts the models into their power-on state; see [`Predictor::power_on`].
     pub fn reset_models(&mut self, board: &Board, time: Nanos, since: Nanos, released: Nanos) {
         self.each_receiver(|predictor| predictor.power_on(board, since, released));
-        self.changed(time);
+        self.changed(time, Change::Doubt);
     }
 
     /// Starts checking, from these pins. `fresh` says that the board has just powered on.
     pub fn wake(&mut self, time: Nanos, fresh: bool, pins: &Pins) {
-        if let Some(exact) = &mut self.exact {
-            exact.wake(time, &self.judged.chips, fresh, pins, &mut self.findings);
-        }
         self.asleep = false;
-        self.monitors.set_awake(time, true);
+        if let Some(clock) = &mut self.clock {
+            clock.set_awake(time, true);
+        }
+        self.outputs
+            .wake(time, &self.judged.chips, fresh, pins, &mut self.findings);
         self.acks.advance(time, &mut self.findings);
         self.acks.set_free(time, self.judged.unknown());
     }
@@ -128,14 +130,14 @@ impl Scoreboard {
                 chip.missed_traffic |= missed_traffic;
             }
         });
-        self.changed(time);
+        self.changed(time, Change::Doubt);
     }
 
     /// SCL or SDA has no level.
     pub fn doubt(&mut self, time: Nanos) {
         self.acks.advance(time, &mut self.findings);
         self.each_receiver(|predictor| predictor.doubt(time));
-        self.changed(time);
+        self.changed(time, Change::Doubt);
     }
 
     /// Takes every sample, with the lines of the one before.
@@ -148,20 +150,21 @@ impl Scoreboard {
             self.traffic
                 .note_lines(time, was, &pins.lines, &mut self.findings);
         }
-        if let Some(exact) = &mut self.exact {
-            exact.sample(time, pins);
+        self.bus_timing.sample(time, &pins.lines);
+        if let Some(clock) = &mut self.clock {
+            clock.sample(time, pins, &mut self.findings);
         }
-        self.monitors.sample(time, pins, &mut self.findings);
+        self.outputs.sample(time, pins, &mut self.findings);
     }
 
     /// Every pin change and bus event before `horizon` has been given.
     #[inline(always)]
     pub fn advance(&mut self, horizon: Nanos) {
         self.acks.advance(horizon, &mut self.findings);
-        self.monitors.advance(horizon, &mut self.findings);
-        if let Some(exact) = &mut self.exact {
-            exact.advance(horizon, &mut self.findings);
+        if let Some(clock) = &mut self.clock {
+            clock.advance(horizon, &mut self.findings);
         }
+        self.outputs.advance(horizon, &mut self.findings);
     }
 
     pub fn event(&mut self, event: Event) {
@@ -173,8 +176,17 @@ impl Scoreboard {
         };
         self.acks.advance(before, &mut self.findings);
         self.acks.event(&event, &mut self.findings);
-        let (chips, sda) = (&self.judged.chips, self.traffic.sda);
-        self.monitors.event(&event, chips, sda, &mut self.findings);
+        self.bus_timing.event(&event, &mut self.findings);
+        if let Some(clock) = &mut self.clock {
+            clock.advance(event.time, &mut self.findings);
+            clock.event(&event);
+        }
+        self.outputs.event(
+            &event,
+            &self.judged.chips,
+            self.traffic.sda,
+            &mut self.findings,
+        );
         let held = self.acks.held();
         if let Kind::Stop { .. } = event.kind
             && !self.chips().iter().all(GoldenChip::bus_initialised)
@@ -200,14 +212,11 @@ impl Scoreboard {
     pub fn finish(&mut self, end: Nanos, scl_low: bool) {
         self.advance(end.saturating_add(1));
         self.acks.finish(end, scl_low, &mut self.findings);
-        self.monitors.finish(end, &mut self.findings);
-        if let Some(exact) = &mut self.exact {
-            exact.finish(end, &mut self.findings);
-        }
+        self.outputs.finish(end, &mut self.findings);
         let chips = &self.advised.as_ref().unwrap_or(&self.judged).chips;
         self.advisor
             .clone()
-            .finish(chips, &mut self.findings.warnings);
+            .finish(chips, &mut self.findings.advice);
     }
 
     #[inline]
@@ -219,10 +228,10 @@ impl Scoreboard {
         }
         match event.kind {
             Kind::Start { .. } => {
-                advisor.start(findings.place(event.time), chips, &mut findings.warnings);
+                advisor.start(findings.place(event.time), chips, &mut findings.advice);
             }
             Kind::Ack { acknowledged } => {
-                advisor.acknowledge(acknowledged, chips, &mut findings.warnings);
+                advisor.acknowledge(acknowledged, chips, &mut findings.advice);
             }
             _ => {}
         }
@@ -236,14 +245,13 @@ impl Scoreboard {
                     self.advised.as_ref().unwrap_or(&self.judged);
                 let place = findings.place(time);
                 self.advisor
-                    .byte(place, chips, effects, &mut findings.warnings);
+                    .byte(place, chips, effects, &mut findings.advice);
                 let taken = self.judged.chips.iter().zip(&self.judged.effects);
                 for (history, (chip, effect)) in findings.histories.iter_mut().zip(taken) {
                     history.byte(place, effect, chip.picture().registers);
                 }
                 self.traffic.byte(time, &self.judged.effects, findings);
                 self.acks.open(&self.judged.effects);
-                self.monitors.byte(&self.judged.effects);
             }
             Change::Cut { bits, kind } if self.traffic.is_open() => {
                 let by_stop = matches!(event.kind, Kind::Stop { .. });
@@ -255,18 +263,26 @@ impl Scoreboard {
             }
             _ => {}
         }
-        self.changed(event.earliest);
+        self.changed(event.earliest, change);
     }
 
     /// Tells the checks that the models may have changed.
-    fn changed(&mut self, time: Nanos) {
+    fn changed(&mut self, time: Nanos, change: Change) {
         self.rewritten = true;
-        self.monitors.update(time, &self.judged.chips);
+        let Predictor { chips, effects, .. } = &self.judged;
+        if let Some(clock) = &mut self.clock {
+            for (index, chip) in chips.iter().enumerate() {
+                clock.update(time, index, chip.picture());
+            }
+        }
+        let effects = if change == Change::Byte {
+            &effects[..]
+        } else {
+            &[]
+        };
+        self.outputs.update(time, chips, effects);
         if !self.asleep {
             self.acks.set_free(time, self.judged.unknown());
-        }
-        if let Some(exact) = &mut self.exact {
-            exact.update(time, &self.judged.chips);
         }
     }
 

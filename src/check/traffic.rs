@@ -1,8 +1,10 @@
 //! The record of the bus: transfers for the outcome, and notes on them.
 
 use super::bus::{Event, Kind};
+use super::findings::Findings;
+use super::note::Topic;
 use super::outcome::Transfer;
-use super::{Findings, RACE, Topic};
+use super::tolerance::windows::RACE;
 use crate::chip::bus_limits::WIDEST_SPIKE;
 use crate::chip::pins::{Lines, set_of};
 use crate::chip::time::{MILLISECOND, Nanos};
@@ -56,11 +58,14 @@ impl TrafficLog {
         match event.kind {
             Kind::Data => self.sda = !self.sda,
             Kind::Start { repeated, .. } => {
-                (self.sda, self.open, self.has_bytes) = (false, true, false);
+                self.sda = false;
+                self.open = true;
+                self.has_bytes = false;
                 findings.note(time, || Topic::Start { repeated });
             }
             Kind::Stop { .. } => {
-                (self.sda, self.open) = (true, false);
+                self.sda = true;
+                self.open = false;
                 findings.note(time, || Topic::Stop);
             }
             Kind::Rise => self.rise(),

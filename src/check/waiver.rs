@@ -79,16 +79,10 @@ pub(crate) fn name_of_file(path: &Path) -> String {
     names.collect::<Vec<_>>().join("/")
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct RuleSet(u128);
-
-impl RuleSet {
-    pub fn of(waived: &[Waived]) -> Self {
-        let rules = waived.iter().filter_map(|one| one.rule.parse().ok());
-        Self(rules.fold(0, |set, rule: Rule| set | 1 << rule as u32))
-    }
-
-    pub fn has(self, rule: Rule) -> bool {
-        self.0 >> rule as u32 & 1 != 0
-    }
+/// The rules that these waivers name.
+pub(super) fn rules(waived: &[Waived]) -> Vec<Rule> {
+    waived
+        .iter()
+        .filter_map(|waiver| waiver.rule.parse().ok())
+        .collect()
 }

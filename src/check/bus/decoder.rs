@@ -93,8 +93,10 @@ impl Decoder {
     pub fn sample(&mut self, time: Nanos, scl: bool, sda: bool, emit: &mut impl FnMut(Event)) {
         self.advance(time, emit);
         if !self.started {
-            (self.scl, self.sda) = (Line::new(scl), Line::new(sda));
-            (self.started, self.free) = (true, scl && sda);
+            self.scl = Line::new(scl);
+            self.sda = Line::new(sda);
+            self.started = true;
+            self.free = scl && sda;
         } else if (scl != self.scl.raw) | (sda != self.sda.raw) {
             self.scl.drive(time, scl);
             self.sda.drive(time, sda);
@@ -199,8 +201,10 @@ impl Decoder {
             let repeated = self.in_transfer;
             Kind::Start { repeated, cut }
         };
-        (self.in_transfer, self.free) = (!stop, stop);
-        (self.bits, self.clocked) = (0, false);
+        self.in_transfer = !stop;
+        self.free = stop;
+        self.bits = 0;
+        self.clocked = false;
         self.sda_edge = Some(edge);
         self.report(edge, kind, emit);
     }
@@ -211,7 +215,9 @@ impl Decoder {
         } else {
             self.fall(edge, emit)
         };
-        (self.scl_edge, self.sda_edge, self.free) = (Some(edge), None, false);
+        self.scl_edge = Some(edge);
+        self.sda_edge = None;
+        self.free = false;
         self.report(edge, kind, emit);
     }
 

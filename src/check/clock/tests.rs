@@ -3,6 +3,7 @@ use rstest::rstest;
 use super::*;
 use crate::check::bus::Kind;
 use crate::chip::board::{Chip, Fixture};
+use crate::chip::part::Part;
 use crate::model::Level::{self, Datasheet, Exact};
 use crate::model::{DriveMode, ModeSet, Registers};
 
@@ -123,7 +124,8 @@ impl ClockHarness {
     fn pulse(mut self, low: Nanos, high: Nanos, periods: u64) -> Self {
         for (wait, level) in (0..periods).flat_map(|_| [(low, 1), (high, 0)]) {
             self.now += wait;
-            (self.pins.lines.clk, self.pins.lines.clk_out) = (level, level);
+            self.pins.lines.clk = level;
+            self.pins.lines.clk_out = level;
             self.clock.sample(self.now, &self.pins, &mut self.findings);
         }
         self
@@ -137,9 +139,14 @@ impl ClockHarness {
 
     /// The rules broken, then the warnings.
     fn found(self) -> String {
-        let rules = self.findings.mismatches.into_iter().map(|found| found.rule);
-        let warnings = self.findings.warnings.into_list().into_iter();
-        let warnings = warnings.map(|warning| format!("{}x {}", warning.count, warning.code));
+        let rules = self
+            .findings
+            .listed
+            .iter()
+            .map(|listed| listed.finding.rule().to_string());
+        let concerns = self.findings.concerns.iter();
+        let warnings =
+            concerns.map(|raised| format!("{}x {}", raised.count, raised.concern.code()));
         rules.chain(warnings).collect::<Vec<_>>().join(", ")
     }
 }

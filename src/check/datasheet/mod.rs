@@ -1,142 +1,138 @@
 //! The LCD outputs and SYNC at level `datasheet`.
 //!
-//! Every half clock is judged, and none needs the phase of the frame. [`settling`] picks the levels
-//! at which the outputs came to rest. [`waveform`] reads them as one phase of a drive waveform, and
-//! holds each element to the values that [`changes`] allows: those it has had in the last two
-//! frames. [`scan`], [`blink`] and [`sync`] then follow the phases in time, within the [`leeway`]
-//! that a command or a SYNC pulse gives. [`chip`] joins these up for one chip, and this file for the
-//! board.
+//! Every half clock is judged, and none needs the phase of the frame. For each chip, the
+//! [`observer`] picks the levels at which the outputs came to rest, the [`rules`] hold them to what
+//! the chip's tolerance allows, and the [`triage`] makes findings of what they see. [`chip`] joins
+//! these up. This file hands the pins and the model's changes to the chips, and watches the cascade.
 
-mod allowed;
-mod blink;
-mod cascade;
-mod changes;
 mod chip;
-mod columns;
-mod failure;
-mod fault;
-mod leeway;
-mod scan;
-mod settling;
-mod sync;
+mod observer;
+mod phase;
+mod rules;
+mod symptom;
+mod sync_line;
+mod tally;
 #[cfg(test)]
 mod tests;
-mod waived;
-mod waveform;
+mod triage;
 
-use cascade::{Exposure, SyncLine};
-use chip::ChipOutputs;
-use fault::OutputFault;
-use settling::HeldLevels;
+use chip::ChipChecker;
+use observer::HeldLevels;
+use rules::cascade::{Cascade, Pace};
+use symptom::Symptom;
+use sync_line::{Exposure, SyncLine};
 
 use super::bus::Event;
+use super::finding::{Concern, OutputFault};
 use super::findings::Findings;
-use super::query::Query;
-use super::waiver::RuleSet;
+use super::rule::Rule;
+use super::tolerance::CascadeTolerance;
 use crate::chip::board::{Board, ClockSource};
-use crate::chip::part::CLOCKS_PER_FRAME;
 use crate::chip::pins::{ChipSet, Lines, Pins, every_chip, members, set_of};
 use crate::chip::time::{NEVER, Nanos, SECOND};
 use crate::model::{Opcode, Picture, RESET_TIME};
 
-/// A count of CLK edges, rising and falling, and so of half clocks.
-type Tick = u64;
-
-const FRAME: Tick = 2 * CLOCKS_PER_FRAME;
-/// How long a design may take to follow a change.
-const LATENCY: Tick = 2 * FRAME;
-/// Chips that show opposite halves of the blink period for this long blink against each other.
-const OPPOSED: Tick = 4 * FRAME;
-
 /// Holds every chip's outputs to what the datasheets promise.
 #[derive(Debug)]
-pub(super) struct Outputs {
+pub(super) struct Datasheet {
     board: Board,
-    chips: Vec<ChipOutputs>,
+    chips: Vec<ChipChecker>,
     lines: Lines,
     sync: SyncLine,
     /// When SCL, SDA, SYNC or the reset last moved in a way that outputs may follow.
     cause: Nanos,
-    /// Edges of CLK that have reached any chip, and the times of the last, the latest first.
-    tick: Tick,
+    /// The times of the last edges of CLK that reached any chip, the latest first.
     edge_times: [Nanos; 5],
     /// The chips that the present or last high phase of CLK reached.
     clocked: ChipSet,
-    /// The last tick at which the cascade may be out of step.
-    apart_until: Tick,
-    /// By chip, for how long it has blinked against another.
-    opposed: Vec<Tick>,
+    cascade_tolerance: CascadeTolerance,
+    /// By chip.
+    cascade: Vec<Cascade>,
+    /// Only kept so that no half clock has to allocate it.
+    paces: Vec<Pace>,
     /// A design may have acted on a byte that the model has not, or the other way round.
     byte_in_flight: bool,
-    /// The chips that the model has changed since.
+    /// The chips that this byte has changed in the model.
     changed: ChipSet,
-    /// By chip, when a disabled display must be blank even if CLK stands, and the first of these.
-    blank_by: Vec<Nanos>,
+    /// No disabled display has to be blank until after this.
     due: Nanos,
-    /// When the reset under way began, and whether the board had been on before it.
+    /// When the reset under way began.
     reset_since: Option<Nanos>,
+    /// The first power-on is over.
     has_woken: bool,
 }
 
-impl Outputs {
+impl Datasheet {
     pub fn new(board: &Board, without_sync: ChipSet) -> Self {
         let count = board.chips.len();
-        let chip = |at: usize| ChipOutputs::new(at, board.chips[at], without_sync >> at & 1 == 0);
+        let chips = board.chips.iter().enumerate();
         Self {
             board: board.clone(),
-            chips: (0..count).map(chip).collect(),
+            chips: chips
+                .map(|(index, &chip)| ChipChecker::new(index, chip, without_sync >> index & 1 == 0))
+                .collect(),
             lines: Pins::new(1).lines,
             sync: SyncLine::new(every_chip(count) & !without_sync),
             cause: 0,
-            tick: 0,
             edge_times: [0; 5],
             clocked: every_chip(count),
-            apart_until: 0,
-            opposed: vec![0; count],
+            cascade_tolerance: CascadeTolerance::default(),
+            cascade: vec![Cascade::default(); count],
+            paces: Vec::new(),
             byte_in_flight: false,
             changed: 0,
-            blank_by: vec![NEVER; count],
             due: NEVER,
             reset_since: None,
             has_woken: false,
         }
     }
 
-    pub fn waive(&mut self, rules: RuleSet) {
-        self.chips.iter_mut().for_each(|chip| chip.waive(rules));
+    pub fn waive(&mut self, rules: &[Rule]) {
+        for chip in &mut self.chips {
+            chip.waive(rules);
+        }
     }
 
     /// The board begins to power on at `time`, or has done so.
     pub fn set_awake(&mut self, time: Nanos, awake: bool) {
-        let began = std::mem::replace(&mut self.reset_since, (!awake).then_some(time));
-        (self.byte_in_flight, self.cause) = (false, time);
+        let began = self.reset_since;
+        self.reset_since = if awake { None } else { Some(time) };
+        self.byte_in_flight = false;
+        self.cause = time;
         for index in 0..self.chips.len() {
             let has_reset = self.board.chips[index].part.spec().power_on_reset;
-            self.chips[index].in_reset = !awake;
+            let tolerance = &mut self.chips[index].tolerance;
+            tolerance.set_in_reset(!awake);
             if self.has_woken {
-                self.chips[index].may_restart();
+                tolerance.begin_restart();
                 self.commit(time, index);
                 if has_reset && !awake {
-                    self.blank_within_two_frames(time, index);
+                    self.expect_blank(time, index);
                 }
             } else if awake {
                 let done = began.map_or(time, |began| time.max(began + RESET_TIME));
-                self.chips[index].wake(done);
+                tolerance.wake(done);
                 if has_reset {
-                    (self.blank_by[index], self.due) = (done, self.due.min(done));
+                    tolerance.expect_blank_by(done);
+                    self.due = self.due.min(done);
                 }
             }
         }
         self.has_woken |= awake;
-        self.may_be_apart(LATENCY);
+        self.cascade_tolerance.upset();
     }
 
     /// Takes every bus event, before the model does.
     #[inline]
     pub fn event(&mut self, event: &Event) {
-        self.byte_in_flight = event.kind.byte_in_flight().unwrap_or(self.byte_in_flight);
-        if event.kind.byte_in_flight() == Some(false) {
-            members(std::mem::take(&mut self.changed)).for_each(|at| self.commit(event.time, at));
+        let Some(in_flight) = event.kind.byte_in_flight() else {
+            return;
+        };
+        self.byte_in_flight = in_flight;
+        if !in_flight {
+            for index in members(std::mem::take(&mut self.changed)) {
+                self.commit(event.time, index);
+            }
         }
     }
 
@@ -145,27 +141,28 @@ impl Outputs {
         let chip = &mut self.chips[index];
         // Even with the old values, these may restart a design's frame or blink counter.
         let restarts = matches!(by, Some(Opcode::ModeSet(_) | Opcode::BlinkSelect(_)));
-        if picture == chip.picture() && !restarts {
+        if picture != chip.tolerance.picture() {
+            chip.change(time, picture);
+        } else if !restarts {
             return;
         }
-        chip.update(time, picture);
         if restarts {
-            chip.may_restart();
-            self.apart_until = Tick::MAX;
+            chip.tolerance.begin_restart();
+            self.cascade_tolerance.begin_command();
         }
-        if picture.registers.enabled() != Some(false) {
-            self.blank_by[index] = NEVER;
-        }
-        match self.byte_in_flight {
-            true => self.changed |= 1 << index,
-            false => self.commit(time, index),
+        if self.byte_in_flight {
+            self.changed |= 1 << index;
+        } else {
+            self.commit(time, index);
         }
     }
 
     /// A chip may come to hold `picture` while the byte on the bus is still arriving.
     pub fn anticipate(&mut self, time: Nanos, index: usize, picture: &Picture) {
-        if picture != self.chips[index].picture() {
-            self.chips[index].anticipate(time, picture);
+        let chip = &mut self.chips[index];
+        if picture != chip.tolerance.picture() {
+            chip.look(time);
+            chip.tolerance.anticipate(picture);
             self.changed |= 1 << index;
         }
     }
@@ -173,10 +170,11 @@ impl Outputs {
     /// Takes every sample of the trace.
     #[inline]
     pub fn sample(&mut self, time: Nanos, pins: &Pins, findings: &mut Findings) {
-        let (old, new) = (self.lines, pins.lines);
+        let old = self.lines;
+        let new = pins.lines;
         self.advance(time, findings);
         self.lines = new;
-        let sync_moved = (old.sync, old.sync_low) != (new.sync, new.sync_low);
+        let sync_moved = old.sync != new.sync || old.sync_low != new.sync_low;
         if (sync_moved || old.clk != new.clk)
             && !old.sync
             && let Some(exposure) = self.sync.judge(time, new.sync)
@@ -187,7 +185,7 @@ impl Outputs {
             self.clock_edge(time, old.clk, findings);
         }
         let from_outside = new.sync_low != every_chip(self.chips.len());
-        if (old.scl, old.sda) != (new.scl, new.sda) || old.sync && !new.sync && from_outside {
+        if old.scl != new.scl || old.sda != new.sda || old.sync && !new.sync && from_outside {
             self.cause = time;
         }
         if sync_moved {
@@ -211,67 +209,69 @@ impl Outputs {
     /// No pin has changed before `time`.
     #[inline]
     pub fn advance(&mut self, time: Nanos, findings: &mut Findings) {
-        if time > self.due {
-            for (chip, due) in self.chips.iter_mut().zip(&mut self.blank_by) {
-                if *due < time {
-                    let due = std::mem::replace(due, NEVER);
-                    if chip.picture().registers.enabled() == Some(false) {
-                        chip.must_be_blank(due, findings);
-                    }
-                }
+        if time <= self.due {
+            return;
+        }
+        self.due = NEVER;
+        for chip in &mut self.chips {
+            if chip.tolerance.blank_by() < time {
+                chip.close_blank_window(findings);
             }
-            self.due = self.blank_by.iter().copied().min().unwrap_or(NEVER);
+            self.due = self.due.min(chip.tolerance.blank_by());
         }
     }
 
     /// The trace ends at `time`.
     pub fn finish(&mut self, time: Nanos, findings: &mut Findings) {
         self.advance(time, findings);
-        (self.chips.iter_mut()).for_each(|chip| chip.finish(time, findings));
+        for chip in &mut self.chips {
+            chip.finish(time, findings);
+        }
     }
 
     fn in_step(&self) -> bool {
-        self.tick > self.apart_until && self.clocked == every_chip(self.chips.len())
+        !self.cascade_tolerance.may_be_apart() && self.clocked == every_chip(self.chips.len())
     }
 
-    fn may_be_apart(&mut self, ticks: Tick) {
-        if self.apart_until != Tick::MAX {
-            self.apart_until = self.apart_until.max(self.tick + ticks);
-        }
-    }
-
-    /// Any design has acted on what the model has.
+    /// Every legal design has acted on what the model holds for this chip.
     fn commit(&mut self, time: Nanos, index: usize) {
-        if self.chips[index].commit(time) {
-            self.apart_until = self.tick + LATENCY + FRAME;
+        self.chips[index].look(time);
+        if self.chips[index].tolerance.commit() {
+            self.cascade_tolerance.end_command();
         }
         // A PCF85132 stops CLK with E = 0, also for the chips that take the same commands.
-        let (master, chip) = (self.board.chips[0], self.board.chips[index]);
+        let master = self.board.chips[0];
+        let chip = self.board.chips[index];
         if self.board.clock == ClockSource::Internal
             && master.part.spec().has_frequency_ctrl()
-            && (chip.part, chip.id.address) == (master.part, master.id.address)
+            && chip.part == master.part
+            && chip.id.address == master.id.address
             && self.has_woken
         {
-            self.blank_within_two_frames(time, index);
+            self.expect_blank(time, index);
         }
     }
 
-    fn blank_within_two_frames(&mut self, time: Nanos, index: usize) {
-        let frequency = self.chips[0].picture().registers.frequency;
+    /// If the chip is disabled at `time`, it must go blank although CLK may stop.
+    fn expect_blank(&mut self, time: Nanos, index: usize) {
+        let frequency = self.chips[0].tolerance.picture().registers.frequency;
         let nominal = (SECOND as f64 / self.board.clock_hz(frequency)) as Nanos;
         // Of the last two periods, one may hold a stop.
         let [last, _, before, _, earlier] = self.edge_times;
         let period = (last - before).min(before - earlier).max(nominal);
-        let due = time.saturating_add(period.saturating_mul(LATENCY / 2 + 1));
-        if self.blank_by[index] == NEVER {
-            (self.blank_by[index], self.due) = (due, self.due.min(due));
-        }
+        let tolerance = &mut self.chips[index].tolerance;
+        tolerance.expect_blank_after_latency(time, period);
+        self.due = self.due.min(tolerance.blank_by());
     }
 
     /// The chips that must be in step with this one.
     fn peers(&self, chip: usize) -> ChipSet {
         let stride = self.chips[chip].stride();
-        set_of((self.chips.iter()).map(|other| stride.is_some() && other.stride() == stride))
+        set_of(
+            self.chips
+                .iter()
+                .map(|other| stride.is_some() && other.stride() == stride),
+        )
     }
 
     /// Chips see SYNC low while they are not pulling it. That is a fault if a peer pulls it in a
@@ -279,65 +279,56 @@ impl Outputs {
     fn expose(&mut self, exposure: Exposure, findings: &mut Findings) {
         let Exposure { time, pullers, .. } = exposure;
         for index in members(exposure.exposed) {
-            let has = |set: ChipSet| set >> index & 1 != 0;
-            let running = self.chips[index].phase().is_some();
+            let [new, behind, bound] =
+                [exposure.new, exposure.behind, exposure.bound].map(|set| set >> index & 1 != 0);
+            let running = self.chips[index].is_running();
             if pullers & self.peers(index) == 0 {
                 if pullers == 0 || running {
-                    self.may_be_apart(LATENCY);
+                    self.cascade_tolerance.upset();
                 }
-            } else if running && has(exposure.behind) && self.in_step() {
-                self.chips[index].fail(time, OutputFault::SyncOutOfStep);
+            } else if running && behind && self.in_step() {
+                self.chips[index].report(time, Symptom::Fault(OutputFault::SyncOutOfStep));
             }
-            self.chips[index].may_jump(time, has(exposure.new), has(exposure.bound), findings);
+            self.chips[index].sync_pulse(time, new, bound, findings);
         }
     }
 
     /// CLK has moved at one chip or more, from the levels `was`.
     #[inline]
     fn clock_edge(&mut self, time: Nanos, was: ChipSet, findings: &mut Findings) {
-        let (now, all) = (self.lines.clk, every_chip(self.chips.len()));
-        members((was ^ now) & all).for_each(|chip| self.chips[chip].edge(time, findings));
+        let now = self.lines.clk;
+        let all = every_chip(self.chips.len());
+        for chip in members((was ^ now) & all) {
+            self.chips[chip].edge(time, findings);
+        }
         self.sync.clock_edge(time);
         self.clocked = now | if was == 0 { 0 } else { self.clocked };
         if was == 0 || now == 0 {
-            self.tick += 1;
+            self.cascade_tolerance.next_tick();
             self.edge_times.copy_within(..4, 1);
             self.edge_times[0] = time;
         }
         // A pulse has missed a chip, or a design has stopped its frame in the dark.
-        if now == 0 && self.clocked != all || self.chips.iter().any(ChipOutputs::has_stood) {
-            self.may_be_apart(LATENCY);
+        if now == 0 && self.clocked != all || self.chips.iter().any(ChipChecker::has_stood) {
+            self.cascade_tolerance.upset();
         }
         if self.chips.len() > 1 && (now == 0 || now == all) {
-            self.compare_chips(self.edge_times[1], findings);
+            self.step_cascade(self.edge_times[1], findings);
         }
     }
 
-    /// Cascaded chips share their backplanes, so these must be alike. They should blink alike too.
-    fn compare_chips(&mut self, time: Nanos, findings: &mut Findings) {
-        for index in 1..self.chips.len() {
-            let (own, earlier) = (&self.chips[index], &self.chips[..index]);
-            let blinks_against = own.blink_phase().and_then(|(blink, half)| {
-                let address = |at: usize| self.board.chips[at].id.address;
-                let against = |at: &usize| earlier[*at].blink_phase() == Some((blink, !half));
-                (0..index)
-                    .filter(against)
-                    .find(|&at| address(at) == address(index))
-            });
-            let opposed = &mut self.opposed[index];
-            *opposed = blinks_against.map_or(0, |_| *opposed + 1);
-            if let (Some(other), OPPOSED) = (blinks_against, *opposed) {
-                findings.query(time, index, Query::BlinkPhase(self.board.chips[other].id));
+    /// Compares the chips in the half clock that began at `time`.
+    fn step_cascade(&mut self, time: Nanos, findings: &mut Findings) {
+        let in_step = self.in_step();
+        self.paces.clear();
+        self.paces.extend(self.chips.iter().map(ChipChecker::pace));
+        for chip in 1..self.chips.len() {
+            let apart = self.cascade[chip].step(&self.paces[chip], &self.paces[..chip], in_step);
+            if let Some(other) = apart.blinks_against {
+                findings.warn(time, Concern::BlinkPhase { chip, other });
             }
-
-            let stride = own.stride().filter(|_| self.in_step());
-            let peers =
-                (earlier.iter()).filter(|other| stride.is_some() && other.stride() == stride);
-            let phases = own.phase().zip(peers.filter_map(ChipOutputs::phase).next());
-            if let Some(output) =
-                phases.and_then(|(own, peer)| waveform::backplane_apart(own, peer))
-            {
-                self.chips[index].fail(time, OutputFault::BackplaneOutOfStep(output));
+            if let Some(fault) = apart.backplanes {
+                self.chips[chip].report(time, Symptom::Fault(fault));
             }
         }
     }

@@ -1,39 +1,20 @@
 //! Level `exact`: every output level and the pull on SYNC, at every instant once they have settled.
 
+mod closest;
 mod race;
-mod report;
+mod sample;
 mod tracker;
 
 use race::RacingEdge;
+use sample::OutputSample;
 use tracker::Tracker;
 
-use super::{Findings, RACE, SETTLE, SYNC_LOW_TIME, Topic};
-use crate::chip::pins::{AbsentPins, ChipSet, Drive, Lines, Pins, every_chip, members};
+use super::findings::Findings;
+use super::note::Topic;
+use super::tolerance::windows::{RACE, SYNC_LOW_TIME};
+use crate::chip::pins::{AbsentPins, ChipSet, Lines, Pins, every_chip, members};
 use crate::chip::time::{NEVER, Nanos};
 use crate::model::{GoldenChip, Levels};
-
-/// The outputs of one chip, from some time on.
-#[derive(Debug, Clone, Copy)]
-struct OutputSample {
-    time: Nanos,
-    drive: Drive,
-    undefined: Drive,
-    /// On SYNC; `None` for x.
-    pull: Option<bool>,
-}
-
-impl OutputSample {
-    #[inline]
-    fn of(chip: usize, time: Nanos, pins: &Pins) -> Self {
-        let defined = pins.undefined_lines.sync_low >> chip & 1 == 0;
-        Self {
-            time,
-            drive: pins.drives[chip],
-            undefined: pins.undefined_drives[chip],
-            pull: defined.then_some(pins.lines.sync_low >> chip & 1 != 0),
-        }
-    }
-}
 
 /// The lines that bear on a chip's timing side, or a mask over them.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -115,11 +96,10 @@ impl Exact {
             Tracker::new(index, chip, self.absent, reset, sample, findings)
         };
         self.trackers = chips.iter().enumerate().map(track).collect();
-        (self.lines, self.undefined) = (
-            TimingLines::of(&pins.lines),
-            TimingLines::of(&pins.undefined_lines),
-        );
-        (self.sync_moved, self.due) = (None, time);
+        self.lines = TimingLines::of(&pins.lines);
+        self.undefined = TimingLines::of(&pins.undefined_lines);
+        self.sync_moved = None;
+        self.due = time;
     }
 
     /// The bus may have changed what the chips hold.

@@ -1,6 +1,6 @@
 //! The causes that move a chip's timing side, and every order in which close ones may act.
 
-use crate::check::RACE;
+use crate::check::tolerance::windows::RACE;
 use crate::chip::part::CLOCKS_PER_FRAME;
 use crate::chip::time::Nanos;
 use crate::model::{Picture, Timing};

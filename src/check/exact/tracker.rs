@@ -2,12 +2,14 @@
 
 use std::collections::VecDeque;
 
+use super::closest;
 use super::race::{Cause, FrameSoFar, Race, RacingEdge, Tally, act, add};
-use super::report::{self, Manner};
-use super::{OutputSample, SETTLE};
-use crate::check::outcome::Mismatch;
-use crate::check::{Findings, RACE, Seen, Topic};
-use crate::chip::part::{CLOCKS_PER_FRAME, Part};
+use super::sample::OutputSample;
+use crate::check::finding::{Fault, Finding, Manner, WrongPull};
+use crate::check::findings::Findings;
+use crate::check::note::{Seen, Topic};
+use crate::check::tolerance::windows::{RACE, SETTLING};
+use crate::chip::part::CLOCKS_PER_FRAME;
 use crate::chip::pins::{AbsentPins, Drive};
 use crate::chip::time::{NEVER, Nanos};
 use crate::model::{GoldenChip, Levels, Picture, Timing};
@@ -18,7 +20,6 @@ const LAST_CLOCK: u8 = CLOCKS_PER_FRAME as u8 - 1;
 #[derive(Debug)]
 pub(super) struct Tracker {
     chip: usize,
-    part: Part,
     pub has_sync: bool,
     causes: VecDeque<Cause>,
     sights: VecDeque<OutputSample>,
@@ -57,11 +58,10 @@ impl Tracker {
         sample: OutputSample,
         findings: &mut Findings,
     ) -> Self {
-        let due = sample.time.saturating_add(SETTLE);
+        let due = sample.time.saturating_add(SETTLING);
         let picture = absent.showable(index, chip, chip.picture());
         let mut tracker = Self {
             chip: index,
-            part: chip.part,
             has_sync: absent.sync >> index & 1 == 0,
             causes: VecDeque::new(),
             sights: VecDeque::new(),
@@ -78,7 +78,7 @@ impl Tracker {
             quiet_until: due,
             rises: 0,
             last_rise: None,
-            settle: SETTLE,
+            settle: SETTLING,
             frame: FrameSoFar::Broken,
             counted: sample.time,
         };
@@ -200,7 +200,7 @@ impl Tracker {
         let rose = tally.rises > 0;
         if rose && let Some(before) = self.last_rise.replace(first) {
             // A CLK far faster than table 20 allows would leave no settled instant to compare.
-            self.settle = (first.saturating_sub(before) / 3).clamp(2 * RACE, SETTLE);
+            self.settle = (first.saturating_sub(before) / 3).clamp(2 * RACE, SETTLING);
         }
         let settled = last.saturating_add(self.settle);
         if rose && clock == Some(LAST_CLOCK) {
@@ -375,8 +375,14 @@ impl Tracker {
                 findings,
             )
         {
-            let mismatch = report::wrong_pull(self.part, &self.states[0], pull);
-            self.fail(time, mismatch, findings);
+            let clock = self.states[0].clock();
+            let wrong = WrongPull {
+                expected: self.states[0].pulling,
+                actual: pull,
+                frame: self.frame_number(clock),
+                clock,
+            };
+            self.fail(time, Fault::Pull(wrong), findings);
         }
     }
 
@@ -411,16 +417,21 @@ impl Tracker {
             |state: &Timing| state.levels(&picture).differences(&drive, &undefined).bp == 0;
         self.keep(time, in_phase, findings);
 
-        let mismatch = report::wrong_level(self.part, &picture, &self.states, &self.sample, manner);
-        self.fail(time, mismatch, findings);
+        let wrong = closest::wrong_level(&picture, &self.states, &self.sample, manner, |clock| {
+            self.frame_number(clock)
+        });
+        self.fail(time, Fault::Level(wrong), findings);
+    }
+
+    /// The number of the frame that is at this clock.
+    fn frame_number(&self, clock: Option<u8>) -> u64 {
+        let to_come = LAST_CLOCK - clock.unwrap_or(LAST_CLOCK);
+        (self.rises + u64::from(to_come)) / CLOCKS_PER_FRAME
     }
 
     #[cold]
-    fn fail(&mut self, time: Nanos, mut mismatch: Mismatch, findings: &mut Findings) {
-        let to_come = LAST_CLOCK - mismatch.clock.unwrap_or(LAST_CLOCK);
-        mismatch.time_ns = time;
-        mismatch.frame = Some((self.rises + u64::from(to_come)) / CLOCKS_PER_FRAME);
-        findings.mismatch(Some(self.chip), mismatch);
+    fn fail(&mut self, time: Nanos, fault: Fault, findings: &mut Findings) {
+        findings.add(Finding::new(time, self.chip, fault));
         self.frame = FrameSoFar::Broken;
     }
 }

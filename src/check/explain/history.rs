@@ -3,47 +3,27 @@
 use std::collections::HashSet;
 use std::mem::discriminant;
 
-use super::blank::DarkSpells;
 use super::rhythm::LatestPulls;
+use crate::check::byte::TakenByte;
 use crate::chip::board::Chip;
 use crate::chip::part::Part;
 use crate::chip::time::Nanos;
-use crate::model::{ByteKind, Effect, Place, Registers, Store};
+use crate::model::{ByteKind, Effect, Place, Registers};
 
 /// At this length, older entries go unless the chip still holds something of them.
 const MOST_ENTRIES: usize = 2048;
 const RECENT_ENTRIES: usize = 512;
 
-/// One command or data byte.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Entry {
-    pub place: Place,
-    /// The number of its transfer, and its own within that, from 0 for the address.
-    pub transfer: u32,
-    pub index: u32,
-    pub effect: Effect,
-    /// As they stood after it.
-    pub registers: Registers,
-}
-
-impl Entry {
-    /// The cells that it wrote: row, column and the mask of the byte's bit.
-    pub fn cells(&self) -> impl Iterator<Item = (usize, usize, u8)> + use<> {
-        (self.effect.store.into_iter()).flat_map(Store::cells)
-    }
-}
-
 #[derive(Debug, Clone)]
 pub(in crate::check) struct History {
     pub(super) part: Part,
     pub(super) columns: usize,
-    entries: Vec<Entry>,
+    entries: Vec<TakenByte>,
     /// What the chip held before then can no longer be told.
     whole_from: Nanos,
     power_ons: Vec<Nanos>,
     transfer: u32,
     index: u32,
-    pub(super) dark_spells: DarkSpells,
     pub pulls: LatestPulls,
 }
 
@@ -57,7 +37,6 @@ impl History {
             power_ons: Vec::new(),
             transfer: 0,
             index: 0,
-            dark_spells: DarkSpells::default(),
             pulls: LatestPulls::default(),
         }
     }
@@ -76,7 +55,7 @@ impl History {
                 if self.entries.len() == MOST_ENTRIES {
                     self.thin_out();
                 }
-                self.entries.push(Entry {
+                self.entries.push(TakenByte {
                     place,
                     transfer: self.transfer,
                     index: self.index,
@@ -88,15 +67,13 @@ impl History {
         }
     }
 
-    /// In the half clock `tick`, the outputs fit one half of the blink period and not the other.
     #[inline]
-    pub fn blink_half(&mut self, time: Nanos, tick: u64, second_half: bool) {
-        self.dark_spells
-            .step(time, tick, second_half, &self.entries);
+    pub fn last_byte(&self) -> Option<&TakenByte> {
+        self.entries.last()
     }
 
     /// What the chip had taken by `time` since it powered on; `None` if that is no longer known.
-    pub(super) fn until(&self, time: Nanos) -> Option<&[Entry]> {
+    pub(super) fn until(&self, time: Nanos) -> Option<&[TakenByte]> {
         let power_on = self.power_ons.iter().rfind(|&&since| since <= time);
         let count = |time| (self.entries).partition_point(|entry| entry.place.time <= time);
         let first = power_on.map_or(0, |&since| count(since));

@@ -1,8 +1,8 @@
-//! Adds to each mismatch what leads to its cause: its place in the frame, the origin of the
+//! Adds to each finding what leads to its cause: its place in the frame, the origin of the
 //! expected value, and the shape of a wrong picture. Nothing here bears on the verdict.
 
-mod blank;
 mod history;
+mod no_tap;
 mod origin;
 mod rhythm;
 pub(super) mod root_cause;
@@ -11,13 +11,14 @@ mod shape;
 mod tests;
 
 pub(super) use history::History;
+pub(super) use no_tap::NoTaps;
 use shape::{Panel, Replay};
 
+use super::explanation::Listed;
+use super::finding::{Element, Fault, Panels};
 use super::findings::Findings;
 use super::glass::Glass;
-use super::outcome::Mismatch;
 use super::rule::Rule;
-use crate::chip::board::Board;
 use crate::chip::part::CLOCKS_PER_FRAME;
 use crate::chip::time::Nanos;
 use crate::model::Registers;
@@ -32,7 +33,7 @@ const NEARLY_SETTLED: u64 = 5 * CLOCKS_PER_FRAME / 2;
 struct WrongPicture {
     time: Nanos,
     chip: usize,
-    element: (usize, usize),
+    element: Element,
     /// What was expected of that element.
     lit: bool,
     registers: Option<Registers>,
@@ -44,10 +45,6 @@ struct WrongPicture {
 
 #[derive(Debug, Default)]
 pub(super) struct Explainer {
-    /// How many mismatches there were at the last look.
-    seen: u64,
-    /// The time, chip and rule of each that has been explained.
-    explained: Vec<(Nanos, Option<String>, String)>,
     picture: Option<WrongPicture>,
     /// Only the first wrong picture gets a shape: later ones mostly follow from it.
     has_picture: bool,
@@ -56,40 +53,25 @@ pub(super) struct Explainer {
 impl Explainer {
     /// Call it at each rise of CLK, while the glass still holds the time of new mismatches.
     #[inline]
-    pub fn clock(&mut self, now: Nanos, board: &Board, glass: &Glass, findings: &mut Findings) {
-        if !findings.mismatches.is_empty() {
-            self.look(now, SETTLED, board, glass, findings);
+    pub fn clock(&mut self, now: Nanos, glass: &Glass, findings: &mut Findings) {
+        if !findings.listed.is_empty() {
+            self.look(now, SETTLED, glass, findings);
         }
     }
 
-    pub fn finish(&mut self, end: Nanos, board: &Board, glass: &Glass, findings: &mut Findings) {
-        self.look(end, NEARLY_SETTLED, board, glass, findings);
+    pub fn finish(&mut self, end: Nanos, glass: &Glass, findings: &mut Findings) {
+        self.look(end, NEARLY_SETTLED, glass, findings);
         if let Some(picture) = self.picture.take() {
-            picture.name(picture.first_guess.clone(), board, findings);
+            picture.name(picture.first_guess.clone(), findings);
         }
-        for mismatch in &mut findings.mismatches {
-            if let Some(chip) = chip_of(mismatch, board) {
-                let history = &findings.histories[chip];
-                history.dark_spells.correct(mismatch, history.part);
-            }
-        }
-        findings.mismatches.sort_by_key(|mismatch| mismatch.time_ns);
     }
 
     #[cold]
-    fn look(&mut self, now: Nanos, quiet: u64, board: &Board, glass: &Glass, all: &mut Findings) {
-        let count = all.mismatches.len() as u64 + all.mismatches_omitted;
-        if std::mem::replace(&mut self.seen, count) != count {
-            for mismatch in &mut all.mismatches {
-                let key = (
-                    mismatch.time_ns,
-                    mismatch.chip.clone(),
-                    mismatch.rule.clone(),
-                );
-                if !self.explained.contains(&key) {
-                    self.explained.push(key);
-                    self.explain(mismatch, board, glass, &all.histories);
-                }
+    fn look(&mut self, now: Nanos, quiet: u64, glass: &Glass, all: &mut Findings) {
+        for listed in &mut all.listed {
+            if !listed.explanation.begun {
+                listed.explanation.begun = true;
+                self.explain(listed, glass, &all.histories);
             }
         }
         let Some(picture) = &self.picture else { return };
@@ -110,51 +92,82 @@ impl Explainer {
                 picture.shape(&replay, &(0..rows).map(row).collect(), has_passed)
             });
             let shape = settled.unwrap_or_else(|| picture.first_guess.clone());
-            picture.name(shape, board, all);
+            picture.name(shape, all);
             self.picture = None;
         }
     }
 
-    fn explain(&mut self, mismatch: &mut Mismatch, board: &Board, glass: &Glass, all: &[History]) {
-        locate(mismatch, board, glass);
-        let Some(chip) = chip_of(mismatch, board) else {
+    fn explain(&mut self, listed: &mut Listed, glass: &Glass, histories: &[History]) {
+        let Listed {
+            finding,
+            explanation,
+        } = listed;
+        let Some(chip) = finding.chip else { return };
+        let time = finding.time;
+        let (frame, clock) = match &finding.fault {
+            Fault::PassingBlank { frame, after, .. } => {
+                explanation.frame = Some(*frame);
+                explanation.line = after.place.line;
+                explanation.origin = Some(origin::of_blank(after));
+                explanation.shape = Some(shape::PASSING_BLANK.to_owned());
+                return;
+            }
+            Fault::Level(wrong) => (Some(wrong.frame), wrong.clock),
+            Fault::Pull(wrong) => (Some(wrong.frame), wrong.clock),
+            _ => (glass.frame_number(time), None),
+        };
+        let history = &histories[chip];
+        explanation.frame = frame;
+        explanation.clock = clock.or_else(|| glass.clock_in_frame(time, chip));
+        explanation.shape = rhythm::of(finding.rule(), chip, &history.pulls, glass);
+        let Some(entries) = history.until(time) else {
             return;
         };
-        let (part, time) = (all[chip].part, mismatch.time_ns);
-        mismatch.shape = rhythm::of(mismatch, chip, &all[chip].pulls, glass);
-        let Some(entries) = all[chip].until(time) else {
-            return;
-        };
-        mismatch.origin = origin::of(mismatch, entries, part);
+        explanation.origin = origin::of(finding, entries, history.part);
         if !self.has_picture
-            && matches!(mismatch.kind(), Some(Rule::Lit | Rule::Level))
-            && let Some(element) = origin::wrong_element(mismatch)
+            && matches!(finding.rule(), Rule::Lit | Rule::Level)
+            && let Some(panels) = finding.panels()
+            && let Some(element) = finding.wrong_element()
         {
-            let (expected, actual) = (&mismatch.expected_lit, &mismatch.actual_lit);
-            let cell = |letter| (letter != b'?').then_some(letter == b'1');
-            let panel = actual.iter().map(|row| row.bytes().map(cell).collect());
             // At level `exact` the panel has only one row from the pins.
-            let whole = mismatch.kind() == Some(Rule::Lit);
-            let replay = Replay::of(entries, all[chip].columns).filter(|_| whole);
+            let whole = finding.rule() == Rule::Lit;
+            let replay = if whole {
+                Replay::of(entries, history.columns)
+            } else {
+                None
+            };
+            let mut rows = panels.expected.iter().zip(&panels.actual);
             self.has_picture = true;
             self.picture = Some(WrongPicture {
                 time,
                 chip,
                 element,
                 registers: entries.last().map(|entry| entry.registers),
-                lit: expected[element.0].as_bytes()[element.1] == b'1',
-                blank: (expected.iter().zip(actual)).all(|(a, b)| a == b || !b.contains('1')),
-                first_guess: replay.and_then(|replay| replay.shape(&panel.collect())),
+                lit: panels.should_be_lit(element),
+                blank: rows.all(|(expected, actual)| {
+                    expected == actual || actual.on.iter().all(|&word| word == 0)
+                }),
+                first_guess: replay.and_then(|replay| replay.shape(&actual_panel(panels))),
             });
         }
     }
+}
+
+fn actual_panel(panels: &Panels) -> Panel {
+    let rows = panels.actual.iter();
+    rows.map(|row| (0..panels.columns).map(|column| row.get(column)).collect())
+        .collect()
 }
 
 impl WrongPicture {
     /// The shape of a settled panel, if it has one; `None` if that panel is of something else.
     /// `has_passed` says that all of it was taken after the mismatch.
     fn shape(&self, replay: &Replay, settled: &Panel, has_passed: bool) -> Option<Option<String>> {
-        let at = |panel: &Panel| *panel.get(self.element.0)?.get(self.element.1)?;
+        let at = |panel: &Panel| {
+            *panel
+                .get(self.element.backplane)?
+                .get(self.element.column)?
+        };
         let expected = replay.expected();
         at(&expected).filter(|&lit| lit == self.lit)?;
         let mut pairs = expected.iter().flatten().zip(settled.iter().flatten());
@@ -171,24 +184,19 @@ impl WrongPicture {
         }
     }
 
-    fn name(&self, shape: Option<String>, board: &Board, findings: &mut Findings) {
-        let is_it = |found: &&mut Mismatch| {
-            (found.time_ns, chip_of(found, board)) == (self.time, Some(self.chip))
-                && !found.expected_lit.is_empty()
-        };
-        if let Some(mismatch) = findings.mismatches.iter_mut().find(is_it) {
-            mismatch.shape = shape;
+    fn name(&self, shape: Option<String>, findings: &mut Findings) {
+        for Listed {
+            finding,
+            explanation,
+        } in &mut findings.listed
+        {
+            if finding.time == self.time
+                && finding.chip == Some(self.chip)
+                && finding.panels().is_some()
+            {
+                explanation.shape = shape;
+                return;
+            }
         }
     }
-}
-
-fn chip_of(mismatch: &Mismatch, board: &Board) -> Option<usize> {
-    board.index_of(mismatch.chip.as_ref()?.parse().ok()?)
-}
-
-/// Fills in the frame and the clock, where CLK and the backplanes tell them.
-pub(super) fn locate(mismatch: &mut Mismatch, board: &Board, glass: &Glass) {
-    let (time, chip) = (mismatch.time_ns, chip_of(mismatch, board).unwrap_or(0));
-    mismatch.frame = mismatch.frame.or_else(|| glass.frame_number(time));
-    mismatch.clock = mismatch.clock.or_else(|| glass.clock_in_frame(time, chip));
 }

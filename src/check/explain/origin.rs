@@ -1,7 +1,9 @@
 //! Finds the byte, or the reset default, that an expected value came from.
 
-use super::history::Entry;
-use crate::check::outcome::{Mismatch, Origin};
+use crate::check::byte::TakenByte;
+use crate::check::columns::Output;
+use crate::check::finding::{Element, Fault, Finding, Pin};
+use crate::check::outcome::Origin;
 use crate::check::rule::Rule;
 use crate::chip::part::Part;
 use crate::model::{DriveMode, Opcode};
@@ -36,8 +38,8 @@ impl OriginSetting {
         }
     }
 
-    fn origin(self, entries: &[Entry], part: Part) -> Option<Origin> {
-        let sets = |entry: &&Entry| entry.effect.command.is_some_and(|by| self.is_set_by(by));
+    fn origin(self, entries: &[TakenByte], part: Part) -> Option<Origin> {
+        let sets = |entry: &&TakenByte| entry.effect.command.is_some_and(|by| self.is_set_by(by));
         match entries.iter().rfind(sets) {
             Some(entry) => {
                 let effect = entry.effect;
@@ -52,7 +54,16 @@ impl OriginSetting {
     }
 }
 
-pub(super) fn of_byte(entry: &Entry, message: String) -> Origin {
+/// The origin of a passing blank, which is the byte that it follows.
+pub(super) fn of_blank(after: &TakenByte) -> Origin {
+    let effect = after.effect;
+    of_byte(
+        after,
+        format!("it follows {:02X}h ({effect})", effect.value),
+    )
+}
+
+fn of_byte(entry: &TakenByte, message: String) -> Origin {
     Origin {
         line: entry.place.line,
         byte: Some(format!("{:02X}", entry.effect.value)),
@@ -63,16 +74,15 @@ pub(super) fn of_byte(entry: &Entry, message: String) -> Origin {
     }
 }
 
-/// `entries` are the chip's up to the mismatch.
-pub(super) fn of(mismatch: &Mismatch, entries: &[Entry], part: Part) -> Option<Origin> {
+/// `entries` are the chip's up to the finding.
+pub(super) fn of(finding: &Finding, entries: &[TakenByte], part: Part) -> Option<Origin> {
     let programmable = part.spec().has_frequency_ctrl();
-    let setting = match mismatch.kind()? {
-        Rule::Lit | Rule::Level if mismatch.signal.starts_with('S') => {
-            let element = wrong_element(mismatch);
-            let origin = element.and_then(|element| of_element(mismatch, element, entries, part));
+    let setting = match finding.rule() {
+        Rule::Lit | Rule::Level if matches!(finding.pin(), Pin::Output(Output::Segment(_))) => {
+            let origin = of_element(finding, entries, part);
             return origin.or_else(|| OriginSetting::Mode.origin(entries, part));
         }
-        Rule::AckMissing | Rule::AckUnexpected => return of_acknowledge(mismatch, entries, part),
+        Rule::AckMissing | Rule::AckUnexpected => return of_acknowledge(finding, entries, part),
         Rule::BlinkPeriod => OriginSetting::Blinking,
         Rule::ClockRate if programmable => OriginSetting::Frequency,
         Rule::ClockStill if programmable => OriginSetting::Mode,
@@ -93,33 +103,12 @@ pub(super) fn of(mismatch: &Mismatch, entries: &[Entry], part: Part) -> Option<O
     setting.origin(entries, part)
 }
 
-/// The backplane and column of the element that a mismatch is about, if its two panels differ.
-pub(super) fn wrong_element(mismatch: &Mismatch) -> Option<(usize, usize)> {
-    let rows = mismatch.expected_lit.iter().zip(&mismatch.actual_lit);
-    let wrong = rows
-        .enumerate()
-        .flat_map(|(backplane, (expected, actual))| {
-            let pairs = expected.bytes().zip(actual.bytes()).enumerate();
-            let wrong = pairs.filter(|(_, pair)| matches!(pair, (b'0', b'1') | (b'1', b'0')));
-            wrong.map(move |(column, _)| (backplane, column))
-        });
-    let named = |element: &str| mismatch.message.split(' ').any(|word| word == element);
-    wrong.min_by_key(|(backplane, column)| {
-        let segment = format!("S{column}");
-        let element = format!("BP{backplane}/{segment}");
-        (!named(&element), segment != mismatch.signal)
-    })
-}
-
-fn of_element(
-    mismatch: &Mismatch,
-    (backplane, column): (usize, usize),
-    entries: &[Entry],
-    part: Part,
-) -> Option<Origin> {
+fn of_element(finding: &Finding, entries: &[TakenByte], part: Part) -> Option<Origin> {
     let registers = entries.last()?.registers;
     registers.enabled().filter(|&enabled| enabled)?;
-    let lit = mismatch.expected_lit[backplane].as_bytes()[column] == b'1';
+    let element = finding.wrong_element()?;
+    let Element { backplane, column } = element;
+    let lit = finding.panels()?.should_be_lit(element);
     let in_half = |second_half| {
         let row = registers.first_row(second_half)? + backplane;
         let (entry, mask) = entries.iter().rev().find_map(|entry| {
@@ -143,8 +132,9 @@ fn of_element(
             .iter()
             .rev()
             .take_while(|it| it.place.time > entry.place.time);
-        let beside =
-            |it: &&Entry| it.transfer != entry.transfer && it.cells().any(|cell| cell.1 == column);
+        let beside = |it: &&TakenByte| {
+            it.transfer != entry.transfer && it.cells().any(|cell| cell.1 == column)
+        };
         if let Some(beside) = later.find(beside) {
             message += &format!(
                 "; {} has since written other rows of the column",
@@ -166,10 +156,10 @@ fn of_element(
 }
 
 /// Only the acknowledge of display data depends on an earlier byte.
-fn of_acknowledge(mismatch: &Mismatch, entries: &[Entry], part: Part) -> Option<Origin> {
+fn of_acknowledge(finding: &Finding, entries: &[TakenByte], part: Part) -> Option<Origin> {
     let last = entries.last()?.effect;
     let counter = last.store?.counter?;
-    if !mismatch.message.contains(&last.to_string()) {
+    if !matches!(finding.fault, Fault::Ack { byte: Some(byte), .. } if byte == last) {
         return None;
     }
     let mut origin = OriginSetting::Subaddress.origin(entries, part)?;

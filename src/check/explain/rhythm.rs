@@ -3,7 +3,6 @@
 use std::collections::VecDeque;
 
 use crate::check::glass::Glass;
-use crate::check::outcome::Mismatch;
 use crate::check::rule::Rule;
 use crate::chip::part::CLOCKS_PER_FRAME;
 
@@ -23,13 +22,8 @@ impl LatestPulls {
     }
 }
 
-pub(super) fn of(
-    mismatch: &Mismatch,
-    chip: usize,
-    pulls: &LatestPulls,
-    glass: &Glass,
-) -> Option<String> {
-    match mismatch.kind()? {
+pub(super) fn of(rule: Rule, chip: usize, pulls: &LatestPulls, glass: &Glass) -> Option<String> {
+    match rule {
         Rule::SyncCount | Rule::SyncIgnored | Rule::SyncMissing | Rule::SyncUnexpected => {
             let pairs = pulls.0.iter().zip(pulls.0.iter().skip(1));
             let gaps: Vec<String> = pairs.map(|(one, next)| (next - one).to_string()).collect();

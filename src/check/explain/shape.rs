@@ -3,7 +3,7 @@
 //! Each shape is a slip in laying data into the RAM. The chip's history is played again with the
 //! slip, in every write or in one, and the shape is named if that gives the picture on the glass.
 
-use super::history::Entry;
+use crate::check::byte::TakenByte;
 use crate::chip::part::ROWS;
 use crate::model::{DriveMode, Store};
 
@@ -140,7 +140,7 @@ impl Slip {
 
 /// What a chip shows of its history.
 pub(super) struct Replay<'a> {
-    entries: &'a [Entry],
+    entries: &'a [TakenByte],
     columns: usize,
     mode: DriveMode,
     first_row: usize,
@@ -148,7 +148,7 @@ pub(super) struct Replay<'a> {
 
 impl<'a> Replay<'a> {
     /// `None` unless the display is enabled and steady, in a known mode and bank.
-    pub fn of(entries: &'a [Entry], columns: usize) -> Option<Self> {
+    pub fn of(entries: &'a [TakenByte], columns: usize) -> Option<Self> {
         let registers = entries.last()?.registers;
         let steady = registers.enabled()? && registers.blink?.rate == 0;
         steady.then_some(Self {
@@ -171,7 +171,7 @@ impl<'a> Replay<'a> {
     /// The shape that explains every element of `actual`.
     pub fn shape(&self, actual: &Panel) -> Option<String> {
         let expected = self.expected();
-        let mut writes: Vec<&Entry> = (self.entries.iter().rev())
+        let mut writes: Vec<&TakenByte> = (self.entries.iter().rev())
             .filter(|entry| entry.effect.store.is_some())
             .collect();
         writes.dedup_by_key(|entry| entry.transfer);
@@ -181,7 +181,7 @@ impl<'a> Replay<'a> {
             let tries =
                 (scopes.clone()).flat_map(|scope| family.iter().map(move |&slip| (scope, slip)));
             let fits = tries.filter_map(|(scope, slip)| {
-                let slips = |entry: &Entry| scope.is_none_or(|only| only == entry.transfer);
+                let slips = |entry: &TakenByte| scope.is_none_or(|only| only == entry.transfer);
                 let predicted = self.panel(&|entry| slips(entry).then_some(slip));
                 Some((fit(&predicted, &expected, actual, slip)?, scope, slip))
             });
@@ -200,7 +200,7 @@ impl<'a> Replay<'a> {
     }
 
     fn data_of(&self, transfer: Option<u32>) -> String {
-        let of_it = |entry: &&Entry| Some(entry.transfer) == transfer;
+        let of_it = |entry: &&TakenByte| Some(entry.transfer) == transfer;
         let mut entries = self.entries.iter().filter(of_it);
         match entries.find(|entry| entry.effect.store.is_some()) {
             Some(first) => format!("the transfer with {}", first.effect),
@@ -208,7 +208,7 @@ impl<'a> Replay<'a> {
         }
     }
 
-    fn panel(&self, slip_in: &dyn Fn(&Entry) -> Option<Slip>) -> Panel {
+    fn panel(&self, slip_in: &dyn Fn(&TakenByte) -> Option<Slip>) -> Panel {
         let mut ram = vec![vec![None; self.columns]; ROWS];
         let (mut nth, mut transfer) = (0, None);
         for entry in self.entries {

@@ -71,7 +71,8 @@ impl Glass {
             copy(&mut self.present, &pins.drives);
             if self.present_undefined != pins.undefined_drives {
                 copy(&mut self.present_undefined, &pins.undefined_drives);
-                (self.past_undefined).resize(self.past.len(), Drive::default());
+                self.past_undefined
+                    .resize(self.past.len(), Drive::default());
             }
         }
     }

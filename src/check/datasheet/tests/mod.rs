@@ -122,7 +122,7 @@ impl FakeDesign {
 }
 
 struct Harness {
-    outputs: Outputs,
+    outputs: Datasheet,
     findings: Findings,
     pins: Pins,
     half: u64,
@@ -133,7 +133,7 @@ impl Harness {
         let mut board = Board::single(Part::Pca85262);
         let chip = |index| Chip::parse(&format!("0x38:{index}"), Part::Pca85262).unwrap();
         board.chips = (0..chips).map(chip).collect();
-        let mut outputs = Outputs::new(&board, 0);
+        let mut outputs = Datasheet::new(&board, 0);
         (0..chips).for_each(|chip| outputs.update(0, chip.into(), picture, None));
         outputs.set_awake(HALF + 1, true);
         Self {
@@ -152,7 +152,8 @@ impl Harness {
     }
 
     fn sync(&mut self, after: Nanos, pullers: ChipSet, line: bool) {
-        (self.pins.lines.sync_low, self.pins.lines.sync) = (pullers, line);
+        self.pins.lines.sync_low = pullers;
+        self.pins.lines.sync = line;
         self.sample(after, false);
     }
 
@@ -175,7 +176,8 @@ impl Harness {
     /// The model of every chip changes, in the middle of the half clock.
     fn change(mut self, picture: &Picture) -> Self {
         for chip in 0..self.pins.drives.len() {
-            (self.outputs).update(self.half * HALF + 50_000, chip, picture, None);
+            self.outputs
+                .update(self.half * HALF + 50_000, chip, picture, None);
         }
         self
     }
@@ -183,7 +185,8 @@ impl Harness {
     /// The same by mode-set.
     fn mode_set(mut self, picture: &Picture) -> Self {
         let by = picture.registers.mode_set.map(Opcode::ModeSet);
-        (self.outputs).update(self.half * HALF + 50_000, 0, picture, by);
+        self.outputs
+            .update(self.half * HALF + 50_000, 0, picture, by);
         self
     }
 
@@ -223,17 +226,17 @@ impl Harness {
     }
 
     fn finish(mut self) -> Findings {
-        (self.outputs).finish((self.half + 1) * HALF, &mut self.findings);
+        self.outputs
+            .finish((self.half + 1) * HALF, &mut self.findings);
         self.findings
     }
 
     /// The first rule broken, or else the first warning, or `pass` if frames were compared.
     fn verdict(self) -> String {
         let findings = self.finish();
-        let warnings = findings.warnings.into_list();
-        match (findings.mismatches.first(), warnings.first()) {
-            (Some(first), _) => format!("{} {}", first.rule, first.signal),
-            (None, Some(warning)) => warning.code.clone(),
+        match (findings.listed.first(), findings.concerns.first()) {
+            (Some(first), _) => format!("{} {}", first.finding.rule(), first.finding.pin()),
+            (None, Some(raised)) => raised.concern.code().to_string(),
             (None, None) if findings.compared.frames == 0 => "nothing".to_owned(),
             (None, None) => "pass".to_owned(),
         }

@@ -122,8 +122,9 @@ fn unknown_blinking_leaves_the_dark_elements_to_compare(#[case] data: u64, #[cas
 #[test]
 fn a_wrong_element_comes_with_both_panels() {
     let design = FakeDesign { data: 4, ..PLAIN };
-    let findings = Harness::new(1, &mux4()).run(&[design], 3).finish();
-    let mismatch = &findings.mismatches[0];
+    let mut findings = Harness::new(1, &mux4()).run(&[design], 3).finish();
+    let mismatch =
+        crate::check::report::mismatch(findings.listed.remove(0), &Board::single(Part::Pca85262));
     assert_eq!(mismatch.message, "element BP2/S0 should be off, but is lit");
     assert_eq!(mismatch.expected_lit[2], "00001111".repeat(4));
     assert_eq!(mismatch.actual_lit[2], "11110000".repeat(4));

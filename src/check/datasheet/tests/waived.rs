@@ -42,7 +42,7 @@ fn the_other_flaw_is_found(
             line: 1,
             count: 0,
         }];
-        rig.outputs.waive(RuleSet::of(&rig.findings.waived));
+        rig.outputs.waive(&[rule.parse().unwrap()]);
         let rig = rig.run(
             &[FakeDesign {
                 slots: 3,
