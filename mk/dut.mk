@@ -3,7 +3,7 @@
 SEG32 := --dut examples/seg32/dut.toml
 
 dut-tests: dut-example dut-plain dut-clang ## Test --dut in full, with builds too slow for `make test`
-	$(CARGO) test --locked --test suite -- --ignored dut:: init:: waivers::
+	$(CARGO) test --locked --test suite -- --ignored dut:: endings:: init:: waivers::
 
 dut-example: export LCD_COSIM_CACHE := $(BUILD)/dut-cache
 dut-example: build ## Run the example of docs/your-rtl.md

@@ -27,6 +27,8 @@ pub(crate) fn files_of_shards(folders: &[PathBuf], out: &Path) -> Result<Inputs>
             let cause = "is also --out, and its results would be lost";
             return Err(Error::new(cause).in_file(folder.display()));
         }
+        // A shard that is named by its results file is refused later, and must not be lost.
+        files.push(folder.clone());
         files.push(folder.join(RESULTS_FILE));
         let examples = fs::read_dir(folder.join(FAILURES)).into_iter().flatten();
         files.extend(examples.flatten().map(|entry| entry.path()));

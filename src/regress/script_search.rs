@@ -37,7 +37,9 @@ impl Skip {
     fn cause(self) -> &'static str {
         match self {
             Skip::Hidden => "hidden; give the path to run one",
-            Skip::OldFailure => "failures that another regression wrote; give the path to run one",
+            Skip::OldFailure => {
+                "failures that an earlier regression wrote; give the path to run one"
+            }
             Skip::NoFile => "not a regular file",
             Skip::BrokenLink => "a link that leads nowhere",
         }
@@ -95,7 +97,7 @@ impl Search {
             always,
             ..Walk::default()
         };
-        self.enter(&root, None, &mut walk)?;
+        self.enter(&root, false, &mut walk)?;
         while let Some(folder) = walk.linked_folders.pop_front() {
             self.enter_inner(&folder, &mut walk)?;
         }
@@ -135,17 +137,12 @@ impl Search {
     /// Enters a folder that the user did not name, and that may hold the failures of a regression.
     fn enter_inner(&mut self, folder: &Entry, walk: &mut Walk) -> Result<()> {
         let real = resolved(&folder.path);
-        let failures = if real == self.own_failures {
-            Some(Failures::Own)
-        } else if real.ends_with(FAILURES) && Results::load(&real.with_file_name("")).is_ok() {
-            Some(Failures::Other)
-        } else {
-            None
-        };
-        self.enter(folder, failures, walk)
+        let holds_failures = real == self.own_failures
+            || real.ends_with(FAILURES) && Results::load(&real.with_file_name("")).is_ok();
+        self.enter(folder, holds_failures, walk)
     }
 
-    fn enter(&mut self, folder: &Entry, failures: Option<Failures>, walk: &mut Walk) -> Result<()> {
+    fn enter(&mut self, folder: &Entry, holds_failures: bool, walk: &mut Walk) -> Result<()> {
         if !walk.entered.insert((resolved(&folder.path), folder.hidden)) {
             return Ok(());
         }
@@ -159,7 +156,7 @@ impl Search {
         };
         for entry in entries {
             if !entry.path.is_dir() {
-                self.visit_file(entry, failures, walk)?;
+                self.visit_file(entry, holds_failures, walk)?;
             } else if entry.path.is_symlink() {
                 walk.linked_folders.push_back(entry);
             } else {
@@ -169,12 +166,7 @@ impl Search {
         Ok(())
     }
 
-    fn visit_file(
-        &mut self,
-        file: Entry,
-        failures: Option<Failures>,
-        walk: &mut Walk,
-    ) -> Result<()> {
+    fn visit_file(&mut self, file: Entry, holds_failures: bool, walk: &mut Walk) -> Result<()> {
         if !file.name.to_lowercase().ends_with(EXTENSION) {
             // It may have been meant to lead to a folder of scripts.
             if !file.hidden && !file.path.exists() {
@@ -182,12 +174,8 @@ impl Search {
             }
             return Ok(());
         }
-        if let Some(failures) = failures
-            && failure_files::has_our_name(&file.path)
-        {
-            if failures == Failures::Other {
-                self.skip(&file, Skip::OldFailure);
-            }
+        if holds_failures && failure_files::has_our_name(&file.path) {
+            self.skip(&file, Skip::OldFailure);
             return Ok(());
         }
         walk.found_a_script = true;
@@ -218,14 +206,6 @@ impl Search {
             .entry(real)
             .or_insert((entry.name.clone(), why));
     }
-}
-
-/// Whose failures a folder holds.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Failures {
-    /// The last regression into the same `--out` wrote them, and this one removes them.
-    Own,
-    Other,
 }
 
 /// In order of name.

@@ -12,6 +12,7 @@ use tempfile::TempDir;
 use crate::regress::{command, read, results, run, write};
 
 const SCRIPT: &str = "init\nfill 55\nmode 1:4 on\n";
+const FAILING: &str = "init\nfill 55\nmode 1:4 on\nexpect lit 0x38:0 bp0 11\n";
 
 /// A folder with a script that passes, `t.lcd`.
 fn folder_with_script() -> TempDir {

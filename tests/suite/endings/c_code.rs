@@ -108,11 +108,7 @@ fn a_flood_of_text_is_cut_in_the_middle_and_stays_out_of_the_json() {
 fn an_error_while_shrinking_keeps_the_results() {
     let project = project();
     let folder = project.path();
-    write(
-        folder,
-        "t.lcd",
-        &format!("{SCRIPT}expect lit 0x38:0 bp0 11\n"),
-    );
+    write(folder, "t.lcd", FAILING);
     let regress = "regress ./t.lcd no-other-test --dut dut.toml --jobs 1";
     let said = stderr(&with_fault(folder, "edit", regress, 1));
     assert!(said.contains("could not be finished"), "{said}");

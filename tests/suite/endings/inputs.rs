@@ -56,11 +56,7 @@ fn an_old_failure_that_is_run_again_is_neither_removed_nor_replaced() {
     let folder = folder.path();
     let kept = "waves/failures/pca85262-own-t.lcd";
     write(folder, kept, SCRIPT);
-    write(
-        folder,
-        "t.lcd",
-        &format!("{SCRIPT}expect lit 0x38:0 bp0 11\n"),
-    );
+    write(folder, "t.lcd", FAILING);
     run(
         folder,
         "regress ./t.lcd ./waves/failures no-other-test --part pca85262",
@@ -79,11 +75,7 @@ fn an_old_failure_that_is_run_again_is_neither_removed_nor_replaced() {
 fn a_merge_spares_the_failures_of_a_shard_behind_a_link() {
     let folder = TempDir::new().unwrap();
     let folder = folder.path();
-    write(
-        folder,
-        "t.lcd",
-        &format!("{SCRIPT}expect lit 0x38:0 bp0 11\n"),
-    );
+    write(folder, "t.lcd", FAILING);
     run(
         folder,
         "regress ./t.lcd no-other-test --part pca85262 --out a",
@@ -94,4 +86,12 @@ fn a_merge_spares_the_failures_of_a_shard_behind_a_link() {
     let said = stderr(&run(folder, "merge a --out all", 2));
     assert!(said.contains("would overwrite the input"), "{said}");
     assert!(read(folder.join("a/failures/pca85262-own-t.lcd")).contains("expect lit"));
+}
+
+#[test]
+fn a_shard_that_is_named_by_its_results_file_stays() {
+    let folder = TempDir::new().unwrap();
+    run(folder.path(), "regress mode-static --part pca85262", 0);
+    run(folder.path(), "merge waves/results.json", 2);
+    assert_eq!(results(folder.path().join("waves"))["passed"], 1);
 }

@@ -47,11 +47,7 @@ fn a_command_that_would_write_no_report_keeps_the_old(
 fn a_pass_leaves_no_old_failures(#[case] passing: &str) {
     let folder = folder_with_script();
     let folder = folder.path();
-    write(
-        folder,
-        "t.lcd",
-        &format!("{SCRIPT}expect lit 0x38:0 bp0 11\n"),
-    );
+    write(folder, "t.lcd", FAILING);
     run(folder, &format!("{REGRESS} --out shard"), 0);
     run(folder, &format!("{REGRESS} ./t.lcd"), 1);
     assert_eq!(names(folder.join("waves/failures")).len(), 3);

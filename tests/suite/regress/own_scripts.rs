@@ -208,7 +208,7 @@ fn every_script_under_a_folder_runs_or_is_named() {
     let left_out = printed["left_out"].to_string();
     for named in [
         "tests/.drafts/a.lcd (hidden",
-        "tests/old/failures/pca85262-hello.lcd (failures that another regression wrote",
+        "tests/old/failures/pca85262-hello.lcd (failures that an earlier regression wrote",
         "tests/gone (a link that leads nowhere",
     ] {
         assert!(left_out.contains(named), "{left_out}");
