@@ -53,6 +53,14 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String> {
     Ok(tidy(text))
 }
 
+/// Whether a file is in UTF-16, with or without a byte-order mark.
+pub(crate) fn is_utf16(bytes: &[u8]) -> bool {
+    match Encoding::for_bom(bytes) {
+        Some((encoding, _)) => encoding == UTF_16LE || encoding == UTF_16BE,
+        None => unmarked_utf16(bytes).is_some(),
+    }
+}
+
 /// ASCII in UTF-16 has a zero in every other byte.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let (pairs, _) = bytes[..bytes.len().min(512)].as_chunks::<2>();

@@ -1,6 +1,8 @@
-//! Plain names for paths that Verilator mishandles. It cuts a name at a space (5.006), fails on a
+//! Other names for paths that Verilator mishandles. It cuts a name at a space (5.006), fails on a
 //! double quote (5.048) and expands `$NAME`, so it is given a symbolic link in their place.
 
+use std::borrow::Cow;
+use std::collections::HashMap;
 use std::fs;
 use std::os::unix::fs::symlink;
 use std::path::{self, Path, PathBuf};
@@ -8,62 +10,122 @@ use std::path::{self, Path, PathBuf};
 use super::sources::Sources;
 use crate::error::{Error, Result};
 
-/// Links, and the paths that they stand for.
-#[derive(Debug, Default)]
-pub(crate) struct Aliases(Vec<(String, String)>);
+#[derive(Debug)]
+pub(crate) struct Aliases {
+    /// What every alias begins with. Its number follows.
+    prefix: String,
+    /// Each alias, and the path that it stands for.
+    aliases: Vec<(String, String)>,
+    links: HashMap<PathBuf, String>,
+    hidden: Vec<String>,
+}
 
 fn is_plain(c: char) -> bool {
     c.is_ascii_alphanumeric() || "/._-".contains(c)
 }
 
+/// Whether Verilator can take the path as it is.
+pub(super) fn is_plain_path(path: &Path) -> bool {
+    let name = path.to_string_lossy();
+    name.chars().all(is_plain) && !name.starts_with('-')
+}
+
 impl Aliases {
-    /// A name for `path` that Verilator can take. A link, if one is needed, is made in `work`.
-    pub fn plain(&mut self, path: &Path, sources: &Sources, work: &Path) -> Result<String> {
-        let real = path.to_string_lossy().into_owned();
-        if real.is_empty() {
+    /// Aliases are made in the folder `work`.
+    pub fn new(work: &Path) -> Self {
+        Self {
+            prefix: work.join("link").to_string_lossy().into_owned(),
+            aliases: Vec::new(),
+            links: HashMap::new(),
+            hidden: Vec::new(),
+        }
+    }
+
+    /// A name for `path` that Verilator can take.
+    pub fn plain(&mut self, path: &Path, sources: &Sources) -> Result<String> {
+        if path.as_os_str().is_empty() {
             return Ok(".".into());
         }
-        if real.chars().all(is_plain) && !real.starts_with('-') {
-            return Ok(real);
+        if is_plain_path(path) {
+            return Ok(path.to_string_lossy().into_owned());
         }
-        if let Some((link, _)) = self.0.iter().find(|(_, known)| *known == real) {
+        if let Some(link) = self.links.get(path) {
             return Ok(link.clone());
         }
-        let name = path.file_name().unwrap_or("up".as_ref()).to_string_lossy();
-        let folder = work.join(format!("link{}", self.0.len()));
-        let link = folder.join(name.replace(|c| !is_plain(c), "_"));
-        fs::create_dir(&folder)
-            .and_then(|()| symlink(path::absolute(sources.locate(path))?, &link))
-            .map_err(|error| Error::io("make a link", &link, &error))?;
-        let link = link.to_string_lossy().into_owned();
-        self.0.push((link.clone(), real));
+        let link = self.reserve(path)?;
+        path::absolute(sources.locate(path))
+            .and_then(|target| symlink(target, &link))
+            .map_err(|error| Error::io("make a link", link.as_ref(), &error))?;
+        self.links.insert(path.to_owned(), link.clone());
         Ok(link)
+    }
+
+    /// A new alias for `path`, at which the caller makes a link or a file.
+    pub fn reserve(&mut self, path: &Path) -> Result<String> {
+        let folder = format!("{}{}", self.prefix, self.aliases.len());
+        fs::create_dir(&folder).map_err(|error| Error::io("make", folder.as_ref(), &error))?;
+        let name = path.file_name().unwrap_or("up".as_ref()).to_string_lossy();
+        let alias = format!("{folder}/{}", name.replace(|c| !is_plain(c), "_"));
+        self.aliases
+            .push((alias.clone(), path.to_string_lossy().into_owned()));
+        Ok(alias)
     }
 
     /// Leaves a file of ours unnamed in what the design says at run time.
     pub fn hide(&mut self, path: &Path) {
-        self.0
-            .push((path.to_string_lossy().into_owned(), String::new()));
+        self.hidden.push(path.to_string_lossy().into_owned());
     }
 
     /// Puts the real paths back into something that Verilator wrote.
     pub fn restore(&self, text: &str) -> String {
-        let replace = |text: String, (link, real): &(String, String)| text.replace(link, real);
-        self.0.iter().fold(text.to_owned(), replace)
+        self.replace(text, |real| real.into())
     }
 
     /// The same for generated C++, where a path is part of a string literal.
     pub fn restore_in_cpp(&self, code: String) -> String {
-        let escape = |byte: u8| match byte {
-            _ if byte.is_ascii() && is_plain(byte.into()) => char::from(byte).to_string(),
-            _ => format!("\\{byte:03o}"),
-        };
-        self.0.iter().fold(code, |code, (link, real)| {
-            code.replace(link, &real.bytes().map(escape).collect::<String>())
-        })
+        self.replace(&code, |real| real.bytes().map(escaped).collect())
     }
 
     pub fn real_path(&self, name: &str) -> PathBuf {
         PathBuf::from(self.restore(name.strip_prefix("./").unwrap_or(name)))
+    }
+
+    /// Passes over the text once, however many aliases there are.
+    fn replace(&self, mut text: &str, spell: fn(&str) -> Cow<str>) -> String {
+        let mut restored = String::new();
+        while let Some(start) = text.find(&self.prefix) {
+            restored += &text[..start];
+            text = &text[start..];
+            match self.alias_at(text) {
+                Some((alias, real)) => {
+                    restored += &spell(real);
+                    text = &text[alias.len()..];
+                }
+                None => {
+                    restored += &self.prefix;
+                    text = &text[self.prefix.len()..];
+                }
+            }
+        }
+        restored += text;
+        for path in &self.hidden {
+            restored = restored.replace(path, "");
+        }
+        restored
+    }
+
+    /// The alias that `text` begins with.
+    fn alias_at(&self, text: &str) -> Option<&(String, String)> {
+        let (number, _) = text.strip_prefix(&self.prefix)?.split_once('/')?;
+        let entry = self.aliases.get(number.parse::<usize>().ok()?)?;
+        text.starts_with(&entry.0).then_some(entry)
+    }
+}
+
+fn escaped(byte: u8) -> String {
+    if byte.is_ascii() && is_plain(byte.into()) {
+        char::from(byte).to_string()
+    } else {
+        format!("\\{byte:03o}")
     }
 }

@@ -14,6 +14,7 @@ pub(crate) mod own_tests;
 pub(crate) mod portmap;
 pub(crate) mod ports;
 pub(crate) mod preprocessed;
+pub(crate) mod search;
 pub(crate) mod sources;
 pub(crate) mod tree;
 pub(crate) mod verilate;

@@ -1,7 +1,7 @@
 //! What Verilator is to read. Paths stay relative to the DUT file, so that a copy of a project in
 //! another place finds the same entry in the cache.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -117,15 +117,11 @@ impl Sources {
             .map(PathBuf::as_path)
     }
 
-    /// Those that are searched last: the folders of the sources, and that of the DUT file.
+    /// Those that may be searched last: the folders of the sources, and that of the DUT file.
     pub fn implied_folders(&self) -> Vec<&Path> {
         let beside = self.files().filter_map(Path::parent);
-        let mut folders = Vec::new();
-        for folder in beside.chain([Path::new("")]) {
-            if !folders.contains(&folder) {
-                folders.push(folder);
-            }
-        }
-        folders
+        let mut seen = HashSet::new();
+        let folders = beside.chain([Path::new("")]);
+        folders.filter(|folder| seen.insert(*folder)).collect()
     }
 }

@@ -10,6 +10,7 @@ use super::aliases::Aliases;
 use super::file::DutFile;
 use super::ports::{self, TopPort};
 use super::preprocessed::Preprocessed;
+use super::search::Search;
 use super::sources::Argument;
 use super::tree::{self, Direction, Tree};
 use crate::chip::output_form::OutputForm;
@@ -117,33 +118,16 @@ impl<'a> Verilation<'a> {
         work: &'a Scratch,
         listed: &[Argument],
     ) -> Result<Self> {
-        let sources = &file.sources;
-        let mut aliases = Aliases::default();
-        let mut arguments = Vec::new();
-        for folder in sources.named_folders() {
-            arguments.push(format!(
-                "-I{}",
-                aliases.plain(folder, sources, work.path())?
-            ));
-        }
-        for argument in listed {
-            arguments.push(match argument {
-                Argument::Text(text) => text.clone(),
-                Argument::File(path) => aliases.plain(path, sources, work.path())?,
-            });
-        }
-        for folder in sources.implied_folders() {
-            arguments.push(format!(
-                "-I{}",
-                aliases.plain(folder, sources, work.path())?
-            ));
-        }
+        let started = SystemTime::now();
+        let mut aliases = Aliases::new(work.path());
+        let search = Search::new(&file.sources, &file.top);
+        let arguments = search.verilator_arguments(listed, &mut aliases)?;
         Ok(Self {
             tool,
             file,
             work,
             arguments,
-            started: SystemTime::now(),
+            started,
             is_large: false,
             aliases,
         })

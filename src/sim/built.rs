@@ -11,6 +11,8 @@ use crate::dut::portmap::Port;
 
 pub(super) struct Built {
     pub library: PathBuf,
+    /// False for a large design that was compiled for one short script.
+    pub is_optimised: bool,
     pub testbench: Option<Arc<Testbench>>,
     pub oscillator: Oscillator,
     pub wired: Vec<Port>,
@@ -31,6 +33,7 @@ impl Built {
     ) -> Self {
         Self {
             library,
+            is_optimised: true,
             testbench: None,
             oscillator: connections.oscillator(),
             wired: connections.slices.keys().copied().collect(),

@@ -9,18 +9,27 @@ use super::built::Built;
 use super::external::testbench;
 use super::verilator;
 use super::verilator::code_coverage::{self, CountMerger};
+use super::verilator::units::Workload;
 use crate::check::waiver::Waiver;
 use crate::chip::board::{Board, ClockSource};
 use crate::chip::features::Features;
 use crate::chip::part::Part;
+use crate::chip::time::{Nanos, SECOND};
 use crate::dut::file::{DutFile, PadFeature};
 use crate::dut::own_tests;
 use crate::dut::portmap::Port;
+use crate::dut::search::Search;
 use crate::error::{Error, ErrorKind, Result};
 use crate::sim::{Design, Dumping, Oscillator, Rest, Simulator};
+use crate::stimulus::budget::chip_time;
 use crate::stimulus::design_pins::DesignPins;
 use crate::stimulus::parse::Overrides;
+use crate::stimulus::statement::Script;
 use crate::tools::digest::digest;
+
+/// Up to this much simulated time, a script with its trials ends sooner on a large design that is not
+/// optimised. That design runs about five times as slowly, and builds in under half the time.
+const BRIEF_SCRIPT: Nanos = SECOND;
 
 /// A user's RTL, built and ready to take the place of ours. A clone shares the build.
 #[derive(Debug, Clone)]
@@ -30,6 +39,7 @@ pub struct Dut(Arc<BuiltDut>);
 struct BuiltDut {
     path: PathBuf,
     design: Design,
+    is_optimised: bool,
     simulator: Simulator,
     wired: Vec<Port>,
     follows_clk: bool,
@@ -52,7 +62,7 @@ impl Dut {
     ///
     /// The file or its port map is wrong, or Verilator or the C++ compiler is missing or fails.
     pub fn load(path: impl AsRef<Path>, mut progress: impl FnMut(&str)) -> Result<Self> {
-        Self::build(path.as_ref(), None, None, &mut progress)
+        Self::build(path.as_ref(), None, None, Workload::Long, &mut progress)
     }
 
     /// The part that the design implements.
@@ -66,22 +76,68 @@ impl Dut {
         simulator: Option<Simulator>,
         code_coverage: Option<&Path>,
     ) -> Result<Self> {
-        Self::build(path, simulator, code_coverage, &mut |step| tell(path, step))
+        Self::build(
+            path,
+            simulator,
+            code_coverage,
+            Workload::Long,
+            &mut |step| tell(path, step),
+        )
     }
 
-    /// Loads what another process has just opened, and repeats none of its notes.
+    /// The same for one script, which [`Self::fit_for`] must get once it is known.
+    pub(crate) fn open_for_one_script(
+        path: &Path,
+        simulator: Option<Simulator>,
+        code_coverage: Option<&Path>,
+    ) -> Result<Self> {
+        Self::build(
+            path,
+            simulator,
+            code_coverage,
+            Workload::Brief,
+            &mut |step| tell(path, step),
+        )
+    }
+
+    /// This build, or an optimised one if the script is long enough to repay it.
+    pub(crate) fn fit_for(self, script: &Script) -> Result<Self> {
+        let built = &self.0;
+        if built.is_optimised || chip_time(script) <= BRIEF_SCRIPT {
+            return Ok(self);
+        }
+        tell(&built.path, "optimising the design, as the script is long");
+        let coverage = built.code_coverage.as_deref();
+        Self::build(
+            &built.path,
+            Some(built.simulator),
+            coverage,
+            Workload::Long,
+            &mut |_| {},
+        )
+    }
+
+    /// Loads what another process has just opened, and repeats none of its notes. Of the builds that
+    /// are in the cache, it gets the quickest.
     pub(crate) fn reopen(
         path: &Path,
         simulator: Simulator,
         code_coverage: Option<&Path>,
     ) -> Result<Self> {
-        Self::build(path, Some(simulator), code_coverage, &mut |_| {})
+        Self::build(
+            path,
+            Some(simulator),
+            code_coverage,
+            Workload::Brief,
+            &mut |_| {},
+        )
     }
 
     fn build(
         path: &Path,
         simulator: Option<Simulator>,
         coverage: Option<&Path>,
+        workload: Workload,
         progress: &mut dyn FnMut(&str),
     ) -> Result<Self> {
         let file = DutFile::read(path, simulator)?;
@@ -90,7 +146,8 @@ impl Dut {
         if let Some(folder) = &coverage_folder {
             fs::create_dir_all(folder).map_err(|error| Error::io("create", folder, &error))?;
         }
-        let built = build(&file, coverage.is_some(), progress)
+        let built = build(&file, coverage.is_some(), workload, progress)
+            .map_err(|error| Search::new(&file.sources, &file.top).explain(error))
             .map_err(|error| error.of_kind(ErrorKind::Build))?;
         let features = (file.ports).features(file.part, built.wired.contains(&Port::Subaddress))?;
         for place in &built.traits.ignored_delays {
@@ -134,6 +191,7 @@ impl Dut {
                 pad_hold: pads.contains(&PadFeature::HoldDelay),
                 coverage_folder,
             },
+            is_optimised: built.is_optimised,
             simulator: file.simulator,
             wired: built.wired,
             follows_clk: built.follows_clk,
@@ -322,9 +380,21 @@ impl Dut {
     }
 }
 
-fn build(file: &DutFile, coverage: bool, progress: &mut dyn FnMut(&str)) -> Result<Built> {
+fn build(
+    file: &DutFile,
+    coverage: bool,
+    workload: Workload,
+    progress: &mut dyn FnMut(&str),
+) -> Result<Built> {
     let Some(commands) = &file.commands else {
-        return verilator::build::build(file, coverage, progress);
+        // Even a short script may take millions of cycles of a design that never rests.
+        let may_be_busy = file.sample_hz.is_some() && file.rest == Rest::Never;
+        let workload = if may_be_busy {
+            Workload::Long
+        } else {
+            workload
+        };
+        return verilator::build::build(file, coverage, workload, progress);
     };
     let built = if coverage {
         Err(Error::new(

@@ -1,6 +1,7 @@
 //! A temporary folder and the programs that work in it, of which none outlives the bench.
 
-use std::fs;
+use std::env;
+use std::fs::{self, File};
 use std::io::{self, Write};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
@@ -29,7 +30,7 @@ impl Scratch {
             .rand_bytes(RANDOM_LETTERS)
             .disable_cleanup(true)
             .make(Self::at)
-            .map_err(|error| Error::new(format!("cannot make a scratch folder: {error}")))?;
+            .map_err(|error| Error::new(unusable(&error).to_string()))?;
         Ok(made.into_file())
     }
 
@@ -73,4 +74,25 @@ impl Drop for Scratch {
         self.janitor.wait().ok();
         fs::remove_dir_all(&self.path).ok();
     }
+}
+
+/// A temporary file that has no name.
+pub(crate) fn temporary_file() -> io::Result<File> {
+    tempfile::tempfile().map_err(|error| unusable(&error))
+}
+
+/// Says what is wrong with the folder for temporary files.
+fn unusable(error: &io::Error) -> io::Error {
+    let folder = env::temp_dir();
+    let cause = if !folder.exists() {
+        "there is no such folder".to_owned()
+    } else if !folder.is_dir() {
+        "it is not a folder".to_owned()
+    } else {
+        error.to_string()
+    };
+    io::Error::other(format!(
+        "cannot make a temporary file in {}: {cause}; set TMPDIR to a folder that can be written",
+        folder.display()
+    ))
 }

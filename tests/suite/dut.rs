@@ -5,8 +5,10 @@ mod cache;
 mod features;
 mod forms;
 mod idioms;
+mod linking;
 mod power_on;
 pub mod shared;
+mod sources;
 mod strays;
 
 use std::collections::HashSet;

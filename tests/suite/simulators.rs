@@ -129,6 +129,43 @@ fn no_x_survives_in_our_other_parts(#[values("pca85262", "pca85233", "pcf85132")
 
 #[test]
 #[ignore = "run by make simulators"]
+fn icarus_reads_the_file_beside_each_source() {
+    let folder = target::target(
+        target::ICARUS,
+        "`include \"word.vh\"\n own own(); other other();",
+    );
+    edit(
+        &folder,
+        "dut.toml",
+        "'my target.v'",
+        "['a/first.v', 'my target.v']",
+    );
+    fs::create_dir(folder.path().join("a")).unwrap();
+    for (name, before, after) in [
+        ("a/first.v", "module first;", "endmodule"),
+        ("a/my target.v", "module target;", "endmodule"),
+        ("a/word.vh", "", ""),
+        ("a/own.v", "module own;", "endmodule"),
+        ("a/other.v", "module other;", "endmodule"),
+        ("word.vh", "", ""),
+        ("own.v", "module own;", "endmodule"),
+    ] {
+        let text = format!("{before} initial $display(\"read {name}\"); {after}\n");
+        fs::write(folder.path().join(name), text).unwrap();
+    }
+    let output = run(folder.path(), "write 0x38 40", "--dut dut.toml --no-wave");
+    assert_exit(&output, 0);
+    let log = stderr(&output);
+    let mut read: Vec<_> = log
+        .lines()
+        .filter_map(|line| line.strip_prefix("read "))
+        .collect();
+    read.sort_unstable();
+    assert_eq!(read, ["a/other.v", "own.v", "word.vh"]);
+}
+
+#[test]
+#[ignore = "run by make simulators"]
 fn a_table_of_commands_runs_a_regression() {
     let folder = copy_of("examples/plain");
     let dut = folder.path().join("dut.toml");

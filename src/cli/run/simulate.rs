@@ -30,7 +30,7 @@ pub(super) trait Host {
 /// `terminal` has the colour and the width of the user's standard output.
 pub(super) fn simulate(args: &RunArgs, terminal: &View, host: &dyn Host) -> Result<Report> {
     let dut = match &args.dut {
-        Some(path) => Some(Dut::open(
+        Some(path) => Some(Dut::open_for_one_script(
             path,
             args.simulator,
             args.code_coverage.as_deref(),
@@ -43,6 +43,7 @@ pub(super) fn simulate(args: &RunArgs, terminal: &View, host: &dyn Host) -> Resu
         columns: terminal.columns,
         ..args.panel.view(&script.board, script.digits)?
     };
+    let dut = dut.map(|dut| dut.fit_for(&script)).transpose()?;
     let options = Options {
         progress: Some(host.progress()),
         seed: args.seed,

@@ -9,6 +9,7 @@ use toml::Value;
 
 use self::guess::Guesses;
 use super::file::DutFile;
+use super::search::Search;
 use super::tree::{Direction, Kind, Tree};
 use super::verilate::{Tool, Verilation};
 use crate::chip::part::{Part, ROWS};
@@ -42,8 +43,10 @@ impl Draft {
         let file = DutFile::parse(Document::new(&path.with_file_name("--from"), least), None);
         let file = file.map_err(|error| without_place(error, path))?;
         let (tool, work) = (Tool::find()?, Scratch::new()?);
-        let elaborated = Verilation::new(&tool, &file, &work)?.elaborate();
-        let elaborated = elaborated.map_err(|error| without_place(error, path))?;
+        let elaborated = Verilation::new(&tool, &file, &work)?
+            .elaborate()
+            .map_err(|error| Search::new(&file.sources, top).explain(error))
+            .map_err(|error| without_place(error, path))?;
         let guesses = Guesses::new(pins::groups(&elaborated.ports));
 
         let mut draft = Self {

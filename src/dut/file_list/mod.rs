@@ -1,6 +1,7 @@
 //! File lists as projects have them, and `verilator_args`: files and the options of any simulator.
 
 mod kind;
+mod nesting;
 mod options;
 #[cfg(test)]
 mod tests;
@@ -11,20 +12,19 @@ use std::path::{Path, PathBuf};
 use std::vec;
 
 use self::kind::FileKind;
+use self::nesting::Nesting;
 use self::options::Meaning;
 use super::sources::{Argument, Sources};
 use crate::error::{Error, Result};
 use crate::text;
 
 const LIMIT_MIB: u64 = 16;
-/// Deeper than this, a list surely includes itself.
-const MOST_NESTED: usize = 16;
 
 /// Adds an entry of `sources`: a source, or all that a list names.
 pub(super) fn add(path: PathBuf, sources: &mut Sources) -> Result<()> {
     let path = sources.existing_file(path)?;
     match kind::of(&sources.locate(&path))? {
-        FileKind::List => read(&path, sources, 0),
+        FileKind::List => read(&path, sources, &mut Nesting::default()),
         FileKind::Source | FileKind::Testbench => sources.add_file(path),
     }
 }
@@ -32,17 +32,18 @@ pub(super) fn add(path: PathBuf, sources: &mut Sources) -> Result<()> {
 /// Adds `verilator_args`. Its folders are searched after all others that are named.
 pub(super) fn add_arguments(arguments: Vec<String>, sources: &mut Sources) -> Result<()> {
     let words = arguments.into_iter().map(|word| (0, word)).collect();
-    sources.searching_late(|sources| ListReader::new(None, words, sources, 0).read())
+    let mut nesting = Nesting::default();
+    sources.searching_late(|sources| ListReader::new(None, words, sources, &mut nesting).read())
 }
 
-fn read(list: &Path, sources: &mut Sources, depth: usize) -> Result<()> {
-    if depth > MOST_NESTED {
-        return Err(Error::new("the list includes itself"));
-    }
+fn read(list: &Path, sources: &mut Sources, nesting: &mut Nesting) -> Result<()> {
     let location = sources.locate(list);
+    nesting.enter(&location)?;
     let text = text::read(&location, LIMIT_MIB)?;
     let words = words::words(&text).map_err(|error| error.in_file(location.display()))?;
-    ListReader::new(Some(list), words, sources, depth).read()
+    ListReader::new(Some(list), words, sources, nesting).read()?;
+    nesting.leave();
+    Ok(())
 }
 
 struct ListReader<'a> {
@@ -50,7 +51,7 @@ struct ListReader<'a> {
     list: Option<&'a Path>,
     words: Peekable<vec::IntoIter<(u32, String)>>,
     sources: &'a mut Sources,
-    depth: usize,
+    nesting: &'a mut Nesting,
     left_out: Vec<String>,
 }
 
@@ -59,14 +60,14 @@ impl<'a> ListReader<'a> {
         list: Option<&'a Path>,
         words: Vec<(u32, String)>,
         sources: &'a mut Sources,
-        depth: usize,
+        nesting: &'a mut Nesting,
     ) -> Self {
         let words = words.into_iter().peekable();
         Self {
             list,
             words,
             sources,
-            depth,
+            nesting,
             left_out: Vec::new(),
         }
     }
@@ -118,7 +119,7 @@ impl<'a> ListReader<'a> {
         let path = self.sources.existing_file(self.path(name)?)?;
         match kind::of(&self.sources.locate(&path))? {
             FileKind::Source => self.sources.add_file(path),
-            FileKind::List => read(&path, self.sources, self.depth + 1),
+            FileKind::List => read(&path, self.sources, self.nesting),
             FileKind::Testbench => {
                 self.left_out.push(format!("{name} (it has a `main`)"));
                 Ok(())
@@ -160,7 +161,7 @@ impl<'a> ListReader<'a> {
             }
             Meaning::List => {
                 let list = self.sources.existing_file(self.path(value)?)?;
-                read(&list, self.sources, self.depth + 1)?;
+                read(&list, self.sources, self.nesting)?;
             }
             Meaning::CompilerFlags => self.sources.c_flags.push((name.into(), value.into())),
             Meaning::Parameter => {

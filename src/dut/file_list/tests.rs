@@ -134,3 +134,30 @@ fn arguments_are_read_like_a_list_and_searched_last() {
         "{notes}"
     );
 }
+
+#[rstest]
+#[case::at_the_limit(16, 1, None)]
+#[case::deep(17, 1, Some("17.f is nested too deeply: the limit is 16"))]
+#[case::repeated(5, 3, None)]
+#[case::many_times_over(15, 10, Some("too many times: the limit is 10000 repeats"))]
+fn lists_within_lists_have_limits(
+    #[case] depth: u32,
+    #[case] times: usize,
+    #[case] refusal: Option<&str>,
+) {
+    let result = understood(|sources| {
+        for level in 0..depth {
+            let text = format!("-f {}.f\n", level + 1).repeat(times);
+            fs::write(sources.locate(format!("{level}.f").as_ref()), text).unwrap();
+        }
+        fs::write(sources.locate(format!("{depth}.f").as_ref()), "a.sv").unwrap();
+        add("0.f".into(), sources)
+    });
+    match refusal {
+        None => assert_eq!(result.unwrap().0.matches("a.sv").count(), times.pow(depth)),
+        Some(refusal) => {
+            let said = result.unwrap_err().to_string();
+            assert!(said.contains(refusal), "{said}");
+        }
+    }
+}

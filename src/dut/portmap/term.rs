@@ -1,7 +1,7 @@
 //! One name on the right-hand side, and patterns that stand for many.
 
 /// More pins than any port has bits.
-const MOST_PINS: u32 = 1024;
+const MOST_PINS: u64 = 1024;
 
 /// A signal, or a part of one, as the user wrote it.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -59,9 +59,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Term>, String> {
         return Err("the name is empty; write false for a port that is absent".into());
     }
     let names = if name.contains(['{', '}']) {
-        expand(name).ok_or_else(|| {
-            format!("`{name}` is not a pattern; it takes one range of pins, as in \"S{{0..31}}\"")
-        })?
+        expand(name)?
     } else {
         vec![name.to_owned()]
     };
@@ -70,17 +68,20 @@ pub(super) fn parse(text: &str) -> Result<Vec<Term>, String> {
     Ok(names.into_iter().map(term).collect())
 }
 
-fn expand(pattern: &str) -> Option<Vec<String>> {
-    let (before, rest) = pattern.split_once('{')?;
-    let (range, after) = rest.split_once('}')?;
-    let (first, last) = range.split_once("..")?;
-    let ends = [first.trim(), last.trim()];
+fn expand(pattern: &str) -> Result<Vec<String>, String> {
+    let (before, ends, after) = split_pattern(pattern).ok_or_else(|| {
+        format!("`{pattern}` is not a pattern; it takes one range of pins, as in \"S{{0..31}}\"")
+    })?;
     let padded = ends.iter().filter(|end| end.starts_with('0'));
     let digits = padded.map(|end| end.len()).max().unwrap_or(0).min(10);
-    let (first, last): (u32, u32) = (ends[0].parse().ok()?, ends[1].parse().ok()?);
-    if first.abs_diff(last) >= MOST_PINS || after.contains(['{', '}']) {
-        return None;
-    }
+    let (first, last) = match ends.map(str::parse::<u64>) {
+        [Ok(first), Ok(last)] if first.abs_diff(last) < MOST_PINS => (first, last),
+        _ => {
+            return Err(format!(
+                "`{pattern}` stands for too many pins; the limit of a pattern is {MOST_PINS}"
+            ));
+        }
+    };
     let name = |step| {
         let index = if first < last {
             first + step
@@ -89,7 +90,19 @@ fn expand(pattern: &str) -> Option<Vec<String>> {
         };
         format!("{before}{index:0digits$}{after}")
     };
-    Some((0..=first.abs_diff(last)).map(name).collect())
+    Ok((0..=first.abs_diff(last)).map(name).collect())
+}
+
+/// The text before the range, the digits of its two ends, and the text after it.
+fn split_pattern(pattern: &str) -> Option<(&str, [&str; 2], &str)> {
+    let (before, rest) = pattern.split_once('{')?;
+    let (range, after) = rest.split_once('}')?;
+    let (first, last) = range.split_once("..")?;
+    let ends = [first.trim(), last.trim()];
+    let are_numbers = ends
+        .iter()
+        .all(|end| !end.is_empty() && end.bytes().all(|byte| byte.is_ascii_digit()));
+    (are_numbers && !after.contains(['{', '}'])).then_some((before, ends, after))
 }
 
 /// Names the terms briefly, for a message.

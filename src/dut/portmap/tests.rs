@@ -70,8 +70,9 @@ fn ports_without_a_signal(#[case] line: &str, #[case] port: Port, #[case] expect
 #[case::empty("bp_o = '!'", "map.toml:2: `bp_o`: the name is empty")]
 #[case::huge_range(
     "bp_o = 'B{0..4000000000}'",
-    "map.toml:2: `bp_o`: `B{0..4000000000}` is not a"
+    "map.toml:2: `bp_o`: `B{0..4000000000}` stands for too many pins; the limit of a pattern is 1024"
 )]
+#[case::no_range("bp_o = 'B{0..n}'", "map.toml:2: `bp_o`: `B{0..n}` is not a pattern")]
 #[case::large("bp_o = 256", "map.toml:2: `bp_o` has 8 bits on the pca85262")]
 #[case::reversed("bp_o = 'up[8:1]'", "map.toml:2: `bp_o`: `up[8:1]` does not fit `up`")]
 #[case::tie("tie.T1 = -1", "map.toml:2: `tie.T1`: a constant is a whole number")]

@@ -9,9 +9,21 @@
 namespace lcd {
 namespace {
 
+// A design may be linked with shared libraries of the user's; dpi.rs then says so in its name. Their
+// functions must come before those of the same name that the process has already.
+int binding([[maybe_unused]] const std::string& path) {
+#ifdef RTLD_DEEPBIND
+  const std::string ending = "-with-libraries.so";
+  if (path.size() > ending.size() && path.substr(path.size() - ending.size()) == ending) {
+    return RTLD_DEEPBIND;
+  }
+#endif
+  return 0;
+}
+
 // The library stays loaded for good, as chips made from it may live on other threads.
 Factory* library_factory(const std::string& path) {
-  void* library = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
+  void* library = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL | binding(path));
   void* symbol = library ? dlsym(library, "lcd_make_model") : nullptr;
   if (!symbol) throw std::runtime_error(dlerror());
   return reinterpret_cast<Factory*>(symbol);

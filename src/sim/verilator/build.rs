@@ -4,9 +4,11 @@ use std::env;
 use std::time::Instant;
 
 use super::cache::{CacheFolder, Manifest, Traits};
-use super::compile::{self, Compiler};
+use super::compile::{Compiled, Compiler, Entry};
+use super::cxx::{self, Cxx};
 use super::power_on;
 use super::two_state::TwoStateOutputs;
+use super::units::Workload;
 use super::{clocking, delays, dpi, wrapper};
 use crate::dut::connections::Connections;
 use crate::dut::file::DutFile;
@@ -23,6 +25,7 @@ use crate::tools::verilator::MODEL_OPTIONS;
 pub(in crate::sim) fn build(
     file: &DutFile,
     coverage: bool,
+    workload: Workload,
     progress: &mut dyn FnMut(&str),
 ) -> Result<Built> {
     let (tool, work) = (Tool::find()?, Scratch::new()?);
@@ -37,7 +40,6 @@ pub(in crate::sim) fn build(
         &design.digest,
         // What a build finds out about the clock holds only for this port.
         connections.clock_port().unwrap_or_default(),
-        &dpi::digest(file, &tool, &work)?,
     ];
     let builder = LibraryBuilder {
         cache: CacheFolder::new("designs", &digest(recipe.into_iter().chain(OPTIONS)))?,
@@ -48,17 +50,26 @@ pub(in crate::sim) fn build(
         connections,
         settings,
         coverage,
+        workload,
     };
-    if let Some(built) = builder.cached() {
-        return Ok(built);
+    let mut built = match builder.cached() {
+        Some(built) => built,
+        None => {
+            let _lock = builder
+                .cache
+                .lock(|| progress("waiting for another run that is building it"))?;
+            match builder.cached() {
+                Some(built) => built,
+                None => builder.build(&mut verilation, &design.tree, progress)?,
+            }
+        }
+    };
+    if dpi::is_used(file) {
+        let cxx = Cxx::new(&tool, &work, work.path())?;
+        built.library = dpi::link(&cxx, file, &builder.cache, &built.library)
+            .map_err(|error| error.in_file(file.path.display()))?;
     }
-    let _lock = builder
-        .cache
-        .lock(|| progress("waiting for another run that is building it"))?;
-    match builder.cached() {
-        Some(built) => Ok(built),
-        None => builder.build(&mut verilation, &design.tree, progress),
-    }
+    Ok(built)
 }
 
 struct LibraryBuilder<'a> {
@@ -70,25 +81,48 @@ struct LibraryBuilder<'a> {
     wrapper: String,
     settings: String,
     coverage: bool,
+    workload: Workload,
 }
 
 impl LibraryBuilder<'_> {
     fn cached(&self) -> Option<Built> {
-        let built = self.describe(&self.cache.current_manifest(&self.file.sources)?);
-        built.library.is_file().then_some(built)
+        let manifest = self.cache.current_manifest(&self.file.sources)?;
+        let compiled = self.entry(&manifest).find()?;
+        Some(self.describe(&manifest, compiled))
     }
 
-    /// The build that belongs to a manifest, whether it has been made or not.
-    fn describe(&self, manifest: &Manifest) -> Built {
-        let content = digest([&self.settings, &manifest.digest(), &self.wrapper]);
-        let options = COVERAGE_OPTIONS.into_iter().filter(|_| self.coverage);
-        let name = digest(
-            options
-                .chain(MODEL_OPTIONS)
-                .chain([&*content, &compile::identity()]),
-        );
-        let library = self.cache.path(&format!("{name}.so"));
-        Built::new(library, &self.connections, manifest.traits.clone(), content)
+    fn content(&self, manifest: &Manifest) -> String {
+        digest([&self.settings, &manifest.digest(), &self.wrapper])
+    }
+
+    /// The place of the build that belongs to a manifest, whether it has been made or not.
+    fn entry(&self, manifest: &Manifest) -> Entry<'_> {
+        let content = self.content(manifest);
+        let compiler = cxx::identity();
+        let mut key = vec![&*content, &compiler];
+        key.extend(MODEL_OPTIONS);
+        if self.coverage {
+            key.extend(COVERAGE_OPTIONS);
+        }
+        Entry {
+            cache: &self.cache,
+            name: digest(key),
+            file: self.file,
+            workload: self.workload,
+        }
+    }
+
+    fn describe(&self, manifest: &Manifest, compiled: Compiled) -> Built {
+        let traits = manifest.traits.clone();
+        Built {
+            is_optimised: compiled.is_optimised,
+            ..Built::new(
+                compiled.path,
+                &self.connections,
+                traits,
+                self.content(manifest),
+            )
+        }
     }
 
     fn build(
@@ -125,22 +159,13 @@ impl LibraryBuilder<'_> {
             ));
         }
 
-        let compiler = Compiler::new(
-            self.tool,
-            self.file,
-            self.work,
-            &generated.folder,
-            self.coverage,
-        );
-        let library = compiler.build(&verilation.aliases, progress);
-        let library = library.map_err(|error| error.in_file(self.file.path.display()))?;
-        let built = self.describe(&manifest);
-        let name = built
-            .library
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy();
-        self.cache.store_file(&name, &library)?;
+        let cxx = Cxx::new(self.tool, self.work, &generated.folder)?;
+        let compiled = Compiler::new(&cxx, self.file.timing, self.coverage)
+            .and_then(|compiler| {
+                compiler.build(&self.entry(&manifest), &verilation.aliases, progress)
+            })
+            .map_err(|error| error.in_file(self.file.path.display()))?;
+        let built = self.describe(&manifest, compiled);
         self.cache.store_manifest(&manifest)?;
         progress(&format!(
             "built in {:.1} s",

@@ -3,13 +3,15 @@
 //! `designs/RECIPE/` is for one set of options and one design, as Verilator elaborates it on every
 //! run. It holds a manifest for each state of the files that a build read, and the libraries built
 //! from them. `runtime/` holds Verilator's runtime, compiled once. A file gets its name only when it
-//! is whole.
+//! is whole, and has its checksum in a seal beside it. A file that does not fit its seal counts as
+//! absent, and so is made again.
 
 use std::env;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use flate2::CrcWriter;
 use serde::{Deserialize, Serialize};
 use tempfile::NamedTempFile;
 
@@ -96,17 +98,50 @@ impl CacheFolder {
         lock().map_err(|error| self.unwritable(&error))
     }
 
+    /// The path of a file that is as it was stored.
+    pub fn find(&self, name: &str) -> Option<PathBuf> {
+        let path = self.path(name);
+        let stored = fs::read(self.path(&seal_name(name))).ok()?;
+        let found = seal(name, File::open(&path).ok()?).ok()?;
+        (found.as_bytes() == stored).then_some(path)
+    }
+
+    /// The same, but stores the file that `make` returns if there is none. Takes the lock for that.
+    pub fn find_or_make(
+        &self,
+        name: &str,
+        make: impl FnOnce() -> Result<PathBuf>,
+    ) -> Result<PathBuf> {
+        if let Some(path) = self.find(name) {
+            return Ok(path);
+        }
+        let _lock = self.lock(|| ())?;
+        match self.find(name) {
+            Some(path) => Ok(path),
+            None => self.store_file(name, &make()?),
+        }
+    }
+
+    /// The caller holds the lock.
     pub fn store(&self, name: &str, content: &[u8]) -> Result<PathBuf> {
-        let store = || {
-            let mut file = tempfile::Builder::new()
-                .permissions(fs::metadata(self.path("lock"))?.permissions())
-                .tempfile_in(&self.0)?;
-            file.write_all(content)?;
-            file.as_file().sync_all()?;
-            NamedTempFile::persist(file, self.path(name))?;
-            Ok(self.path(name))
-        };
-        store().map_err(|error| self.unwritable(&error))
+        self.replace(name, content)
+            .and_then(|()| self.replace(&seal_name(name), seal(name, content)?.as_bytes()))
+            .map_err(|error| self.unwritable(&error))?;
+        Ok(self.path(name))
+    }
+
+    /// What a crash of the machine leaves half written does not fit its seal, so nothing is synced.
+    fn replace(&self, name: &str, content: &[u8]) -> io::Result<()> {
+        let path = self.path(name);
+        let mut file = tempfile::Builder::new()
+            .permissions(fs::metadata(self.path("lock"))?.permissions())
+            .tempfile_in(&self.0)?;
+        file.write_all(content)?;
+        if path.is_dir() {
+            fs::remove_dir_all(&path)?;
+        }
+        NamedTempFile::persist(file, path)?;
+        Ok(())
     }
 
     pub fn store_file(&self, name: &str, from: &Path) -> Result<PathBuf> {
@@ -122,12 +157,11 @@ impl CacheFolder {
 
     /// The manifest that describes the files as they are now, if there is one.
     pub fn current_manifest(&self, sources: &Sources) -> Option<Manifest> {
-        let paths = fs::read_dir(&self.0)
-            .ok()?
-            .flatten()
-            .map(|entry| entry.path());
-        paths
-            .filter(|path| path.extension() == Some("json".as_ref()))
+        let entries = fs::read_dir(&self.0).ok()?.flatten();
+        entries
+            .filter_map(|entry| entry.file_name().into_string().ok())
+            .filter(|name| name.ends_with(".json"))
+            .filter_map(|name| self.find(&name))
             .filter_map(|path| serde_json::from_slice::<Manifest>(&fs::read(path).ok()?).ok())
             .find(|manifest| manifest.is_current(sources))
     }
@@ -136,4 +170,15 @@ impl CacheFolder {
         let cause = format!("cannot write to the build cache: {error}; {OVERRIDE} moves it");
         Error::new(cause).in_file(self.0.display())
     }
+}
+
+fn seal_name(name: &str) -> String {
+    format!("{name}.seal")
+}
+
+/// A CRC is quick enough for the largest files, and the seal guards against accidents only.
+fn seal(name: &str, mut content: impl io::Read) -> io::Result<String> {
+    let mut writer = CrcWriter::new(io::sink());
+    let length = io::copy(&mut content, &mut writer)?;
+    Ok(format!("{:08x} {length} {name}\n", writer.crc().sum()))
 }

@@ -27,6 +27,7 @@ pub(crate) use self::steps::{TimeStep, TraceEnd};
 pub(crate) use self::vcd_header::vcd_declarations;
 use crate::error::{Error, Result};
 use crate::text;
+use crate::tools::scratch::temporary_file;
 
 /// How much of a file is looked at to tell its format.
 const HEAD_BYTES: u64 = 4096;
@@ -132,7 +133,7 @@ impl Trace {
 
 /// An FST is not read from front to back, so one that is packed goes into a temporary file.
 fn on_disk(mut input: impl Read) -> io::Result<File> {
-    let mut file = tempfile::tempfile()?;
+    let mut file = temporary_file()?;
     io::copy(&mut input, &mut file)?;
     Ok(file)
 }

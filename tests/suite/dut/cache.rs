@@ -1,5 +1,7 @@
 //! A build is used again exactly when nothing that went into it has changed.
 
+use std::fs;
+use std::path::Path;
 use std::process::{Output, Stdio};
 
 use rstest::rstest;
@@ -7,7 +9,7 @@ use rstest::rstest;
 use super::{HELLO, Project, STUB, assert_has};
 use crate::support::stderr;
 
-fn was_built(output: &Output) -> bool {
+pub(super) fn was_built(output: &Output) -> bool {
     stderr(output).contains("built in")
 }
 
@@ -117,4 +119,74 @@ fn another_compiler_does_not_get_the_build_of_the_last() {
     assert!(command.output().unwrap().status.success());
     let output = command.env("CXX", "no-such-compiler -O0").output().unwrap();
     assert_has(&stderr(&output), "cannot run the C++ compiler");
+}
+
+/// Changes the last byte of each file below `folder` that has one of these endings. In a library, an
+/// object or a manifest, that byte could well go unnoticed.
+fn damage(folder: &Path, endings: &[&str]) -> usize {
+    let mut count = 0;
+    for entry in fs::read_dir(folder).unwrap() {
+        let path = entry.unwrap().path();
+        if path.is_dir() {
+            count += damage(&path, endings);
+        } else if endings
+            .iter()
+            .any(|end| path.extension() == Some(end.as_ref()))
+        {
+            let mut content = fs::read(&path).unwrap();
+            *content.last_mut().unwrap() ^= 1;
+            fs::write(&path, content).unwrap();
+            count += 1;
+        }
+    }
+    count
+}
+
+#[test]
+#[ignore = "run by make dut-tests"]
+fn a_damaged_entry_is_built_again() {
+    let project = Project::new(STUB).with_stub("stub.sv");
+    project.define_word("word.svh", "whole");
+    let cache = project.folder.join("cache");
+    let mut command = project.command(HELLO);
+    command.env("LCD_COSIM_CACHE", &cache);
+    assert!(was_built(&command.output().unwrap()));
+    for endings in [&["so"][..], &["json", "o"]] {
+        assert!(damage(&cache, endings) >= endings.len());
+        let output = command.output().unwrap();
+        assert_has(&stderr(&output), "the word is whole");
+        assert!(was_built(&output), "{endings:?}");
+        assert_eq!(stderr(&output).contains("runtime"), endings.contains(&"o"));
+    }
+    assert!(!was_built(&command.output().unwrap()));
+}
+
+#[test]
+#[ignore = "run by make dut-tests"]
+fn a_large_design_is_optimised_only_for_a_long_script() {
+    let project = Project::new(STUB);
+    let bulk = "for (genvar i = 0; i < 900; i++) begin : g_a_long_name_that_makes_much_code_of_it
+          reg [7:0] q; always @(posedge scl_i) q <= q + sda_i;
+        end
+        endmodule";
+    let stub = include_str!("../../duts/stub.sv").replace("endmodule", bulk);
+    project.write(
+        "stub.sv",
+        &format!("{stub}// {}\n", project.folder.display()),
+    );
+    project.define_word("word.svh", "large");
+    for (script, news) in [
+        ("init", Some("compiling the design for a short run")),
+        ("init", None),
+        ("init\nwait 2 s", Some("optimising the design")),
+        ("init\nwait 2 s", None),
+    ] {
+        let output = project.command(project.write("t.lcd", script)).output();
+        let said = stderr(&output.unwrap());
+        assert_has(&said, "the word is large");
+        match news {
+            Some(news) => assert_has(&said, news),
+            None => assert!(!said.contains("ing the design"), "{said}"),
+        }
+    }
 }

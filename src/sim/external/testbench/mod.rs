@@ -15,7 +15,8 @@ use self::layout::BitLayout;
 use crate::dut::connections::Connections;
 use crate::dut::file::DutFile;
 use crate::dut::outline;
-use crate::dut::sources::Argument;
+use crate::dut::search::Search;
+use crate::dut::sources::{Argument, Sources};
 use crate::dut::wiring::Wiring;
 use crate::error::{Error, Result};
 use crate::sim::built::Built;
@@ -77,7 +78,7 @@ pub(in crate::sim) fn build(file: &DutFile, commands: &Commands) -> Result<Built
     let settings = [
         file.digest(),
         format!("{commands:?} {wiring:?}"),
-        headers(&values),
+        headers(&file.sources),
     ];
     let content = digest(settings.iter().chain([&text]));
     let (build, values) = compile(commands, &values, language, &text)?;
@@ -136,13 +137,19 @@ fn values(file: &DutFile) -> Result<Values> {
             },
             Argument::File(_) => Vec::new(),
         });
+    let mut files: Vec<_> = sources.files().map(absolute).collect();
+    let mut folders: Vec<_> = sources.named_folders().map(absolute).collect();
+    if file.simulator == Simulator::Icarus {
+        let search = Search::new(sources, &file.top);
+        files.extend(search.hidden_modules().into_iter().map(absolute));
+        folders.extend(search.needed_folders().chain([Path::new("")]).map(absolute));
+    } else {
+        // How a user's simulator searches is not known, so it gets every folder.
+        folders.extend(sources.implied_folders().into_iter().map(absolute));
+    }
     Ok(Values {
-        sources: sources.files().map(absolute).collect(),
-        include_dirs: sources
-            .named_folders()
-            .chain(sources.implied_folders())
-            .map(absolute)
-            .collect(),
+        sources: files,
+        include_dirs: folders,
         defines: defines.map(OsString::from).collect(),
         plusargs: file.plusargs.iter().map(OsString::from).collect(),
         here,
@@ -150,11 +157,11 @@ fn values(file: &DutFile) -> Result<Values> {
 }
 
 /// Names the contents of the Verilog files that the simulator may find by itself.
-fn headers(values: &Values) -> String {
-    let entries = values
-        .include_dirs
-        .iter()
-        .flat_map(fs::read_dir)
+fn headers(sources: &Sources) -> String {
+    let entries = sources
+        .named_folders()
+        .chain(sources.implied_folders())
+        .flat_map(|folder| fs::read_dir(sources.locate(folder)))
         .flatten()
         .flatten();
     let is_verilog = |path: &PathBuf| {
