@@ -1,6 +1,7 @@
 //! The simulation with all that subscribes to it, and the I2C controller's wire to it.
 
 use super::subscribers::Subscribers;
+use crate::chip::pins::members;
 use crate::chip::time::Nanos;
 use crate::error::Result;
 use crate::model::Place;
@@ -37,8 +38,22 @@ impl Environment<'_> {
         if end > TIME_LIMIT {
             return Err(over_time());
         }
+        if self.simulation.uninitialised() != 0 {
+            self.follow_initialisation();
+        }
         self.simulation
             .run_until(end, landmark, &mut self.subscribers)
+    }
+
+    /// Lets the assertions of each chip count once the golden model has seen it set up.
+    #[cold]
+    fn follow_initialisation(&mut self) {
+        self.subscribers.catch_up(self.simulation.now());
+        for chip in members(self.simulation.uninitialised()) {
+            if self.subscribers.checker.is_set_up(chip) {
+                self.simulation.note_initialised(chip);
+            }
+        }
     }
 
     #[inline(never)]

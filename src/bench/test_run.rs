@@ -159,6 +159,9 @@ impl<'a> TestRun<'a> {
         };
         outcome.seed = Some(self.seed);
         outcome.left_out.extend(self.left_out);
+        outcome
+            .left_out
+            .extend(simulation.held_failure().map(str::to_owned));
         self.expectations.add_to(&mut outcome);
         if let Some(fault) = fault {
             outcome

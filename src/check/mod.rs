@@ -156,6 +156,11 @@ impl Checker {
         }
     }
 
+    /// Whether the chip has been initialised over the bus since it last powered on.
+    pub fn is_set_up(&self, index: usize) -> bool {
+        matches!(self.power, Power::On) && self.scoreboard.chips()[index].is_set_up()
+    }
+
     /// Whether the design has all that the chip is set to, and the pins to show it.
     pub fn shows_its_settings(&self, index: usize) -> bool {
         let chip = &self.scoreboard.chips()[index];

@@ -110,6 +110,19 @@ impl GoldenChip {
         self.initialisation == Initialisation::Done
     }
 
+    /// Whether the chip has had the whole sequence of PCA85262 section 7.4, or the controller has gone
+    /// on to display data without the rest of it.
+    #[cfg_attr(not(feature = "sim"), expect(dead_code))]
+    pub fn is_set_up(&self) -> bool {
+        let registers = self.picture.registers;
+        let has_all_commands = registers.mode_set.is_some()
+            && registers.output_bank.is_some()
+            && registers.blink.is_some()
+            && self.pointer().is_some()
+            && self.counter().is_some();
+        self.bus_initialised() && (has_all_commands || self.last == Some(ByteKind::Data))
+    }
+
     /// Whether it is known when the chip may pull SDA. By our choice any START or STOP is enough.
     pub fn bus_known(&self) -> bool {
         self.next != ByteKind::Unknown && (self.bus_initialised() || !self.datasheet())

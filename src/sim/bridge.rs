@@ -49,6 +49,8 @@ mod ffi {
         fn next_event(self: Pin<&mut Model>) -> u64;
         fn lcd_words(self: &Model) -> &[u64; 164];
         fn stop_cause(self: &Model) -> &CxxString;
+        fn assert_from(self: Pin<&mut Model>, time: u64);
+        fn held_failures(self: Pin<&mut Model>) -> &CxxString;
         fn take_dump(self: Pin<&mut Model>) -> &CxxString;
         fn finish(self: Pin<&mut Model>);
         fn take_coverage(self: Pin<&mut Model>, path: &CxxString);

@@ -1,5 +1,6 @@
 //! What the board needs of a simulator: one chip, driven through the words of [`super::ports`].
 
+use super::assertions::HeldFailure;
 use super::bridge::Handle;
 use crate::chip::time::Nanos;
 use crate::error::Result;
@@ -28,6 +29,12 @@ pub(super) trait ChipModel: Send {
     fn lcd_words(&mut self) -> (&LcdWords, Option<&LcdWords>);
     /// Why the design stopped, if it did.
     fn stop_cause(&mut self) -> Option<String>;
+    /// Lets a failed assertion stop the chip from `time` on. Until this call, none does.
+    fn assert_from(&mut self, _time: Nanos) {}
+    /// The first failure before that time of each assertion, in order of time.
+    fn held_failures(&mut self) -> Vec<HeldFailure> {
+        Vec::new()
+    }
     /// What has been added to the VCD of the design's own signals since the last call.
     fn take_dump(&mut self) -> &[u8];
     /// Ends the simulation.

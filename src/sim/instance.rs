@@ -33,6 +33,8 @@ pub(super) struct Instance {
     /// When the chip next has something to do.
     pub next_tick: Nanos,
     pub outputs: u64,
+    /// When the design's assertions begin to count, once that is known.
+    pub assertions_from: Option<Nanos>,
 }
 
 struct Delays {
@@ -73,11 +75,17 @@ impl Instance {
             }),
             next_tick: NEVER,
             outputs: 0,
+            assertions_from: None,
         };
         instance.wake(now);
         instance.settle(now);
         instance.outputs |= output::LCD_MOVED;
         Ok(instance)
+    }
+
+    pub fn assert_from(&mut self, time: Nanos) {
+        self.assertions_from = Some(time);
+        self.model.assert_from(time);
     }
 
     pub fn inputs(&self) -> u64 {

@@ -1,5 +1,6 @@
 //! Runs RTL: the bridge to C++, other simulators, one chip, and the board that wires chips together.
 
+mod assertions;
 mod bridge;
 mod built;
 mod chip_model;

@@ -3,6 +3,7 @@
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
 
+use super::assertions;
 use super::clocks::SquareWave;
 use super::design::{Design, Dumping};
 use super::instance::Instance;
@@ -13,7 +14,7 @@ use super::running::{run_alone, run_together};
 use super::socket::Socket;
 use super::upsets::Upset;
 use crate::chip::board::{Board, ClockSource};
-use crate::chip::pins::{Pins, Subscriber, members, set_of};
+use crate::chip::pins::{ChipSet, Pins, Subscriber, members, set_of};
 use crate::chip::time::{MICROSECOND, NEVER, Nanos};
 use crate::dut::clocks::Oscillator;
 use crate::error::Result;
@@ -47,6 +48,10 @@ pub(crate) struct Simulation {
     /// Some chip runs in a simulator that has x.
     four_state: bool,
     unknown_sync: Option<Nanos>,
+    /// The chips that have powered on without a reset, and wait for their initialisation.
+    uninitialised: ChipSet,
+    /// What the verdict says of the first failed assertion that did not count.
+    held_failure: Option<String>,
     fault: Option<DesignStop>,
 }
 
@@ -74,6 +79,8 @@ impl Simulation {
                 .iter()
                 .any(|socket| socket.design.testbench.is_some()),
             unknown_sync: None,
+            uninitialised: 0,
+            held_failure: None,
             nets: Nets::new(
                 board,
                 sockets.iter().any(|socket| socket.design.power_on_reset),
@@ -161,12 +168,16 @@ impl Simulation {
 
     /// Starts a new power-on: `rst_ni` for the chips that have a reset, new state for the others.
     pub fn begin_reset(&mut self) -> Result<()> {
-        for socket in &mut self.sockets {
-            if !(socket.design.part.spec().power_on_reset && socket.design.reset_input) {
-                socket.chip.model.finish()?;
-                let (seed, inputs) = (self.seeds.next_u64(), socket.chip.inputs());
-                socket.chip = Instance::new(&socket.design, self.power_on, seed, inputs, self.now)?;
+        for chip in 0..self.sockets.len() {
+            let design = &self.sockets[chip].design;
+            if design.part.spec().power_on_reset && design.reset_input {
+                continue;
             }
+            self.finish_chip(chip)?;
+            let socket = &mut self.sockets[chip];
+            let (seed, inputs) = (self.seeds.next_u64(), socket.chip.inputs());
+            socket.chip = Instance::new(&socket.design, self.power_on, seed, inputs, self.now)?;
+            self.uninitialised &= !socket.bit;
         }
         self.nets.set_reset(true);
         self.refresh();
@@ -174,8 +185,35 @@ impl Simulation {
     }
 
     pub fn end_reset(&mut self) {
+        for socket in &mut self.sockets {
+            if socket.design.library.is_none() || socket.chip.assertions_from.is_some() {
+                continue;
+            }
+            match assertions::reset_time(&socket.design) {
+                Some(time) => socket.chip.assert_from(self.now + time),
+                None => self.uninitialised |= socket.bit,
+            }
+        }
         self.nets.set_reset(false);
         self.refresh();
+    }
+
+    /// The chips whose assertions do not count until they are initialised.
+    #[inline(always)]
+    pub fn uninitialised(&self) -> ChipSet {
+        self.uninitialised
+    }
+
+    /// Says that a chip has just taken the last byte of its initialisation.
+    pub fn note_initialised(&mut self, chip: usize) {
+        self.uninitialised &= !(1 << chip);
+        let time = self.now + assertions::REACTION;
+        self.sockets[chip].chip.assert_from(time);
+    }
+
+    /// What the verdict must say, once the simulation has ended, if a failed assertion did not count.
+    pub fn held_failure(&self) -> Option<&str> {
+        self.held_failure.as_deref()
     }
 
     /// Runs to `end`, or until `landmark` next happens. What changes at the time it stops goes to
@@ -266,10 +304,21 @@ impl Simulation {
 
     /// Ends the simulation of every chip.
     pub fn finish(&mut self) -> Result<()> {
-        for socket in &mut self.sockets {
-            socket.chip.model.finish()?;
+        for chip in 0..self.sockets.len() {
+            self.finish_chip(chip)?;
         }
         self.note_fault();
+        Ok(())
+    }
+
+    fn finish_chip(&mut self, chip: usize) -> Result<()> {
+        let model = &mut self.sockets[chip].chip.model;
+        model.finish()?;
+        if self.held_failure.is_none() {
+            let is_initialised = self.uninitialised & 1 << chip == 0;
+            let first = model.held_failures().into_iter().next();
+            self.held_failure = first.map(|failure| failure.left_out(is_initialised));
+        }
         Ok(())
     }
 

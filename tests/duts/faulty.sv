@@ -33,7 +33,7 @@ module faulty (
   logic ringing = 0, stuck = 0, echoing = 0;
   always @(posedge scl_i) begin
     edges <= edges + 1;
-    if (edges == 29) begin
+    if (edges == 79) begin
       if (fault == "finish-twice") begin
         $finish;
         $finish;

@@ -1,6 +1,7 @@
 //! A user's own RTL, through `--dut`. Tests marked `ignore` each need a C++ build of their own.
 
 mod absent_pins;
+mod assertions;
 mod cache;
 mod features;
 mod forms;
@@ -184,7 +185,7 @@ fn the_manual_shows_the_example_file_in_under_ten_lines() {
 #[case("stop", "faulty.sv:41: $stop")]
 #[case("fatal", "gave up")]
 #[case("fatal-at-end", "left over")]
-#[case("assertion", "bit 29 is wrong")]
+#[case("assertion", "bit 79 is wrong")]
 #[case("ring", "never settles")]
 #[case("echo", "never settles")]
 #[case("endless-loop", "a loop never ends")]

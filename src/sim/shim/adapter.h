@@ -5,6 +5,7 @@
 #include <cstring>
 #include <stdexcept>
 
+#include "assertions.h"
 #include "dump.h"
 #include "model.h"
 #include "power_on.h"
@@ -81,12 +82,26 @@ class Adapter final : public Model {
 
   const std::string& stop_cause() const noexcept override { return stop_cause_; }
 
+  void assert_from(std::uint64_t time) noexcept override { context_->assertions_from = ticks(time); }
+
+  const std::string& held_failures() noexcept override {
+    held_failures_.clear();
+    for (const HeldFailure& failure : context_->held) {
+      held_failures_.append(failure.file).push_back(0);
+      held_failures_.append(std::to_string(failure.line)).push_back(0);
+      held_failures_.append(std::to_string(nanoseconds(failure.time))).push_back(0);
+      held_failures_.append(failure.message).push_back(0);
+    }
+    return held_failures_;
+  }
+
   const std::string& take_dump() noexcept override {
     if (dump_) dump_->take(dumped_);
     return dumped_;
   }
 
   void finish() noexcept override {
+    context_->assertions_from = 0;
     guarded([&] {
       top_->final();
       throw_pending_stop();
@@ -113,7 +128,8 @@ class Adapter final : public Model {
 
   explicit Adapter(const PowerOn& power_on) : Model(&class_tag_), flags_(power_on.flags) {
     const std::lock_guard<std::mutex> guard(construction_lock());
-    context_ = std::make_unique<VerilatedContext>();
+    context_ = std::make_unique<Context>();
+    if (flags_ & kHoldsAssertions) context_->assertions_from = ~0ull;
     // Otherwise every context starts a pool of threads.
     context_->threads(1);
     context_->randReset(power_on.fill);
@@ -202,7 +218,7 @@ class Adapter final : public Model {
       for (std::uint32_t slots = 0; top_->eventsPending() && top_->nextTimeSlot() < end; ++slots) {
         if (slots == kMostSlots) throw std::runtime_error("a loop of zero delays never ends");
         context_->time(top_->nextTimeSlot());
-        now_ = std::max(now_, context_->time() * ns_per_tick_ / ticks_per_ns_);
+        now_ = std::max(now_, nanoseconds(context_->time()));
         evaluate();
       }
     }
@@ -211,6 +227,10 @@ class Adapter final : public Model {
 
   std::uint64_t ticks(std::uint64_t ns) const {
     return ns_per_tick_ == 1 ? ns * ticks_per_ns_ : ns / ns_per_tick_;
+  }
+
+  std::uint64_t nanoseconds(std::uint64_t ticks) const {
+    return ticks * ns_per_tick_ / ticks_per_ns_;
   }
 
   void set_time(std::uint64_t now) { context_->time(ticks(now_ = now)); }
@@ -265,7 +285,7 @@ class Adapter final : public Model {
     return word | ran << kCyclesShift;
   }
 
-  std::unique_ptr<VerilatedContext> context_;
+  std::unique_ptr<Context> context_;
   std::unique_ptr<Top> top_;
   std::unique_ptr<Dump> dump_;
   const std::uint32_t flags_;
@@ -279,7 +299,7 @@ class Adapter final : public Model {
   // The outputs as last reported.
   std::uint64_t lines_ = 0;
   LcdWords lcd_words_ = {};
-  std::string stop_cause_, dumped_;
+  std::string stop_cause_, dumped_, held_failures_;
 };
 
 }  // namespace lcd

@@ -18,6 +18,7 @@ enum Flags : std::uint32_t {
   kRisingEdgeOnly = 2,
   kDumpsNearEdges = 4,
   kDumpsEveryCycle = 8,
+  kHoldsAssertions = 16,
 };
 
 // No method throws. After $finish, $fatal, a failed assertion or an endless loop, the chip stands
@@ -40,6 +41,11 @@ class Model {
   virtual std::uint64_t next_event() noexcept = 0;
   virtual const LcdWords& lcd_words() const noexcept = 0;
   virtual const std::string& stop_cause() const noexcept = 0;
+  // With kHoldsAssertions, a failed assertion stops the chip only from this time on.
+  virtual void assert_from(std::uint64_t time) noexcept = 0;
+  // The first failure before that of each assertion: its file, line, time and message, each ended by
+  // a null character.
+  virtual const std::string& held_failures() noexcept = 0;
   // What has been added to the VCD of the design's own signals since the last call.
   virtual const std::string& take_dump() noexcept = 0;
   // Runs the final blocks.

@@ -1,11 +1,12 @@
 // Gives every variable and array element a power-on value of its own. Up to 5.036, Verilator draws
 // them from one stream. Later releases derive each from the variable's name, so that the elements
 // of an array start equal, and in some releases one-bit registers move together from seed to seed.
-// Include this before the generated code.
+// Assertions that fail on those values are held back. Include this before the generated code.
 #pragma once
 
 #include <cstdint>
 
+#include "assertions.h"
 #include "verilated.h"
 
 namespace lcd {
@@ -35,6 +36,8 @@ Words& power_on_words(int width, Words&& words) {
 
 }  // namespace lcd
 
+#define VL_STOP_MT(file, line, ...) \
+  (lcd::hold_back(__func__, file, line) ? void() : VL_STOP_MT(file, line, __VA_ARGS__))
 #define VL_SCOPED_RAND_RESET_I(width, ...) static_cast<IData>(lcd::power_on_bits(width))
 #define VL_SCOPED_RAND_RESET_Q(width, ...) lcd::power_on_bits(width)
 #define VL_SCOPED_RAND_RESET_W(width, words, ...) lcd::power_on_words(width, words)

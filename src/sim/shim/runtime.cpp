@@ -38,7 +38,9 @@ int print_list(const char* format, va_list arguments) {
   const int length = std::vsnprintf(text, sizeof text, format, arguments);
   const std::string line = text;
   if (line.find("%Error") != std::string::npos || line.find("%Fatal") != std::string::npos) {
-    last_error = line.substr(0, line.find_last_not_of('\n') + 1);
+    const std::string message = line.substr(0, line.find_last_not_of('\n') + 1);
+    if (may_hold_back(message)) return length;
+    last_error = message;
   }
   std::fputs(text, stderr);
   return length;
@@ -81,12 +83,22 @@ constexpr bool atomic_is_lock_free(std::atomic<Value>*) {
 #include "verilated_cov.cpp"
 #endif
 
+#include "assertions.h"
+
+bool lcd::may_hold_back(const std::string& message) {
+  Context& context = Context::current();
+  if (!context.holds_assertions() || message.find("Assertion failed") == message.npos) return false;
+  context.failure = message;
+  return true;
+}
+
 void vl_finish(const char* file, int line, const char*) {
   lcd::stop(lcd::placed(file, line, "$finish"));
 }
 
 void vl_stop(const char* file, int line, const char*) {
-  const std::string message = std::exchange(lcd::last_error, {});
+  std::string message = std::exchange(lcd::Context::current().failure, {});
+  if (message.empty()) message = std::exchange(lcd::last_error, {});
   lcd::stop(message.empty() ? lcd::placed(file, line, "$stop") : message);
 }
 

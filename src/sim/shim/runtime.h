@@ -14,4 +14,8 @@ std::mutex& construction_lock();
 void stop(const std::string& cause);
 std::string& pending_stop();
 
+// If this is the message of a failed assertion that need not count yet, keeps it for the stop that
+// follows and returns true.
+bool may_hold_back(const std::string& message);
+
 }  // namespace lcd

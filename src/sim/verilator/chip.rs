@@ -8,6 +8,7 @@ use cxx::let_cxx_string;
 use crate::chip::time::Nanos;
 use crate::dut::clocks::Rest;
 use crate::error::{Error, Result};
+use crate::sim::assertions::HeldFailure;
 use crate::sim::bridge::{self, Handle};
 use crate::sim::chip_model::{ChipModel, LcdWords};
 use crate::sim::design::{Design, Dumping};
@@ -18,6 +19,7 @@ const HEEDS_IDLE: u32 = 1;
 const RISING_EDGE_ONLY: u32 = 2;
 const DUMPS_NEAR_EDGES: u32 = 4;
 const DUMPS_EVERY_CYCLE: u32 = 8;
+const HOLDS_ASSERTIONS: u32 = 16;
 
 pub(in crate::sim) struct Verilated {
     model: Handle,
@@ -52,6 +54,7 @@ impl Verilated {
             (design.rising_edge_only, RISING_EDGE_ONLY),
             (design.dumping == Dumping::NearEdges, DUMPS_NEAR_EDGES),
             (design.dumping == Dumping::EveryCycle, DUMPS_EVERY_CYCLE),
+            (design.library.is_some(), HOLDS_ASSERTIONS),
         ];
         let flags = flags.iter().map(|&(set, flag)| u32::from(set) * flag).sum();
         let (is_library, hz) = (design.library.is_some(), design.sample_hz.unwrap_or(0));
@@ -106,6 +109,25 @@ impl ChipModel for Verilated {
         let model = self.model.get();
         let cause = model.stop_cause();
         (!cause.is_empty()).then(|| cause.to_string_lossy().into_owned())
+    }
+
+    fn assert_from(&mut self, time: Nanos) {
+        self.model.get().assert_from(time);
+    }
+
+    fn held_failures(&mut self) -> Vec<HeldFailure> {
+        let text = self.model.get().held_failures().to_string_lossy();
+        let fields: Vec<&str> = text.split('\0').collect();
+        let mut failures = Vec::new();
+        for [_file, _line, time, message] in fields.as_chunks().0 {
+            // Verilator begins the message with the time, in a unit of its own.
+            let message = message.split_once("] ").map_or(*message, |(_, rest)| rest);
+            failures.push(HeldFailure {
+                time: time.parse().unwrap_or_default(),
+                message: message.to_owned(),
+            });
+        }
+        failures
     }
 
     fn take_dump(&mut self) -> &[u8] {
