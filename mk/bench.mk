@@ -3,7 +3,7 @@ COCOTB := $(TOOLS)/cocotb
 
 .PHONY: bench
 
-bench: verilator-wheel $(COCOTB) ## Measure speed beside cocotb, a bare eval() loop and the binary BASELINE
+bench: verilator-wheel $(COCOTB) ## Measure speed beside cocotb, a bare eval() loop and the binary BASELINE; EDITED_DUT names the design to edit
 	LCD_COSIM_VERILATOR='$(abspath $(WHEEL))' PYTHONPATH='$(abspath $(COCOTB))' \
 		LCD_COSIM_CACHE=$(BUILD)/dut-cache $(CARGO) bench --locked --target-dir $(BUILD)/wheel --bench speed
 

@@ -1,8 +1,11 @@
 //! Measures what a user's design gets, on one core and at level `datasheet`, and holds the ratios to
 //! their targets. `make bench` runs it.
 
+mod bare;
 mod cocotb;
-mod plain;
+mod edit;
+mod program;
+mod rest;
 // The benchmark needs only the part of this that finds and starts Verilator.
 #[expect(dead_code)]
 #[path = "../../src/tools/verilator.rs"]
@@ -15,6 +18,7 @@ use std::{array, env, fs};
 
 use lcd_cosim::{Dut, Level, Options};
 
+use self::program::Program;
 use self::verilator::Verilator;
 use self::workload::Workload;
 
@@ -49,7 +53,13 @@ fn measure() -> Result<()> {
     println!("Verilator {}\n", verilator.version);
     println!("| figure | measured | target | |\n|---|--:|--:|---|");
     our_rtl(&verilator, folder.path())?;
-    plain::measure(&verilator, folder.path())
+    bare::measure(&verilator, folder.path())?;
+    rest::measure(folder.path())?;
+    edit::measure(folder.path())?;
+    if Program::baseline().is_none() {
+        println!("\nBASELINE names no other lcd-cosim, so nothing is compared with one.");
+    }
+    Ok(())
 }
 
 /// Our PCA85262 through a DUT file, beside the one that is built in and beside cocotb.
@@ -60,7 +70,7 @@ fn our_rtl(verilator: &Verilator, folder: &Path) -> Result<()> {
     fs::write(&file, format!("{keys}\nsources = {list:?}"))?;
     let built_in = Options::new().level(Level::Datasheet);
     let as_dut = built_in.clone().dut(Dut::load(&file, |_| ())?);
-    for (workload, target) in [(Workload::Bus, 80.0), (Workload::Display, 6000.0)] {
+    for workload in [Workload::Bus, Workload::Display] {
         let [ours, cocotb, over_cocotb, over_built_in] = medians(ROUNDS, || {
             let (ours, built_in) = (workload.rate(&as_dut)?, workload.rate(&built_in)?);
             let cocotb = cocotb::rate(verilator, workload, folder)?;
@@ -72,14 +82,40 @@ fn our_rtl(verilator: &Verilator, folder: &Path) -> Result<()> {
         row(
             &format!("{name}: speed over cocotb's"),
             over_cocotb,
-            Target::AtLeast(target),
+            Target::None,
         );
         row(
             &format!("{name}: time over the built-in RTL's"),
             over_built_in,
-            Target::AtMost(1.25),
+            Target::None,
         );
+        if let Some(baseline) = Program::baseline() {
+            beside_the_baseline(workload, &baseline, &file)?;
+        }
     }
+    Ok(())
+}
+
+/// Both programs are compared with the same cocotb, so this is also the change of the ratio to it.
+fn beside_the_baseline(workload: Workload, baseline: &Program, dut_file: &Path) -> Result<()> {
+    let ours = Program::ours();
+    let [checking, trusting] = medians(ROUNDS, || {
+        let theirs = workload.seconds_in(baseline, dut_file, &[])?;
+        let checking = workload.seconds_in(&ours, dut_file, &[])?;
+        let trusting = workload.seconds_in(&ours, dut_file, &["--trust-rest"])?;
+        Ok([theirs / checking, theirs / trusting])
+    })?;
+    let (name, _) = workload.name_and_unit();
+    row(
+        &format!("{name}: speed over the baseline's"),
+        checking,
+        Target::AtLeast(1.0),
+    );
+    row(
+        &format!("{name}: the same with `--trust-rest`"),
+        trusting,
+        Target::None,
+    );
     Ok(())
 }
 

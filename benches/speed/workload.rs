@@ -1,5 +1,7 @@
 //! The stimulus for a PCA85262 that the bench and cocotb both run.
 
+use std::fs;
+use std::path::Path;
 use std::time::Instant;
 
 use lcd_cosim::{Bench, Options};
@@ -7,6 +9,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::SplitMix64;
 
 use crate::Result;
+use crate::program::Program;
 
 pub const FRAME_NS: u64 = 5_000_000;
 /// The address, device-select, load-data-pointer and the whole RAM.
@@ -56,8 +59,30 @@ impl Workload {
 
     /// Bytes or frames a second in the bench, with parsing and all checks.
     pub fn rate(self, options: &Options) -> Result<f64> {
-        let (actions, amount) = self.timed(if self == Self::Bus { 1500 } else { 96 * 128 });
+        let (actions, amount) = self.timed(self.count());
         Ok(amount / seconds(&self.prologue(), &actions, options)?)
+    }
+
+    /// How much longer a program takes over the workload than over a tenth of it. That leaves out
+    /// its start.
+    pub fn seconds_in(self, program: &Program, dut_file: &Path, options: &[&str]) -> Result<f64> {
+        let script = dut_file.with_file_name("workload.lcd");
+        let options = [&["--no-wave", "--no-trials"], options].concat();
+        let mut seconds = Vec::new();
+        for count in [self.count() / 10, self.count()] {
+            let (actions, _) = self.timed(count);
+            fs::write(
+                &script,
+                statements(&self.prologue()) + &statements(&actions),
+            )?;
+            seconds.push(program.run(&script, dut_file, &options)?);
+        }
+        Ok(seconds[1] - seconds[0])
+    }
+
+    /// Refreshes or frames for about a second of work.
+    fn count(self) -> u32 {
+        if self == Self::Bus { 1500 } else { 96 * 128 }
     }
 }
 

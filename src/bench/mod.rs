@@ -10,7 +10,7 @@ mod hindsight;
 mod interactive;
 mod options;
 mod pin_levels;
-pub(crate) mod spot_check;
+pub(crate) mod rest;
 mod subscribers;
 mod test_run;
 #[cfg(test)]
@@ -39,10 +39,12 @@ use crate::stimulus::statement::Script;
 /// If the trace cannot be written or read back, or the design cannot be loaded. A design that
 /// misbehaves is no error: see [`Outcome::mismatches`].
 pub fn run(script: &Script, options: &Options) -> Result<Outcome> {
-    TestRun::start(script, options, Caller::Nothing)?.finish()
+    rest::confirm_failure(options, |options| {
+        TestRun::start(script, options, Caller::Nothing)?.finish()
+    })
 }
 
-/// As [`run`], and hands every note of the checker to `take`.
+/// One run as in [`run`], which hands every note of the checker to `take`.
 pub(crate) fn run_observed(
     script: &Script,
     options: &Options,
@@ -51,7 +53,7 @@ pub(crate) fn run_observed(
     TestRun::start(script, options, Caller::Notes(take))?.finish()
 }
 
-/// As [`run`], and hands the pins to `subscriber`. An error from it ends the run.
+/// One run as in [`run`], which hands the pins to `subscriber`. An error from it ends the run.
 pub(crate) fn run_into(
     script: &Script,
     options: &Options,

@@ -7,8 +7,10 @@ use std::sync::atomic::AtomicU64;
 use serde::{Deserialize, Serialize};
 
 use crate::check::waiver::{self, Waived};
+use crate::dut::state::VisibleState;
 use crate::model::Level;
 use crate::sim::dut::Dut;
+use crate::sim::{Design, Rest};
 use crate::stimulus::statement::Script;
 use crate::trace::Format;
 
@@ -27,6 +29,8 @@ pub struct Options {
     /// Gets the simulated time reached.
     pub(crate) progress: Option<Arc<AtomicU64>>,
     pub(crate) full_rate: bool,
+    pub(crate) real_divider: bool,
+    pub(crate) trust_rest: bool,
     pub(crate) dut: Option<Dut>,
     pub(crate) deny_warnings: bool,
     pub(crate) trial: Trial,
@@ -39,8 +43,10 @@ pub struct Options {
 pub(crate) struct Trial {
     /// Pulse a mapped reset, whatever the DUT file says.
     pub pulse_reset: bool,
-    /// End with the last statement, and not some frames after it.
+    /// End with the last statement, and not some frames after it. Count no code coverage.
     pub cut_short: bool,
+    /// Skip no cycle on the word of the DUT file.
+    pub ignore_claim: bool,
 }
 
 impl Options {
@@ -80,8 +86,21 @@ impl Options {
     }
 
     /// Runs every cycle of the sample clock. The pins are the same as with idle cycles skipped.
+    /// A trace then has the design's own signals in every cycle.
     pub fn full_rate(mut self, full_rate: bool) -> Self {
         self.full_rate = full_rate;
+        self
+    }
+
+    /// Lets the design's own divider run, although `[oscillator]` in its DUT file allows a stand-in.
+    pub fn real_divider(mut self, real_divider: bool) -> Self {
+        self.real_divider = real_divider;
+        self
+    }
+
+    /// Skips cycles as the DUT file claims, even where the design's state shows that claim to be false.
+    pub fn trust_rest(mut self, trust_rest: bool) -> Self {
+        self.trust_rest = trust_rest;
         self
     }
 
@@ -101,6 +120,28 @@ impl Options {
     pub(crate) fn waived(&self, script: &Script) -> Vec<Waived> {
         let waivers = self.dut.as_ref().map_or(&[][..], Dut::waivers);
         waiver::for_test(waivers, &self.test_name(script))
+    }
+
+    /// The design as these options run it.
+    pub(crate) fn adapt(&self, design: &Design) -> Design {
+        let mut design = design.clone();
+        design.power_on_reset |= self.trial.pulse_reset && design.has_unpulsed_reset();
+        design.trusts_claim |= self.trust_rest;
+        // A claim is about the design with its divider held.
+        let lets_divider_run = design.stand_in && (self.real_divider || self.full_rate);
+        if lets_divider_run {
+            design.stand_in = false;
+        }
+        if lets_divider_run || self.full_rate || self.trial.ignore_claim {
+            design.rest = Rest::Never;
+        }
+        if self.full_rate {
+            design.visible_state = VisibleState::Nothing;
+        }
+        if self.trial.cut_short {
+            design.coverage_folder = None;
+        }
+        design
     }
 
     pub(crate) fn test_name(&self, script: &Script) -> String {

@@ -11,6 +11,8 @@ pub(super) enum Caller<'a> {
     Nothing,
     Notes(&'a mut (dyn FnMut(&Note) + Send)),
     Pins(&'a mut (dyn Subscriber + Send)),
+    /// The pins, and the design's own signals in every cycle that runs.
+    Signals(&'a mut (dyn Subscriber + Send)),
 }
 
 pub(super) struct Subscribers<'a> {
@@ -49,7 +51,7 @@ impl Subscribers<'_> {
             give(recorder)?;
         }
         match &mut self.caller {
-            Caller::Pins(caller) => give(*caller),
+            Caller::Pins(caller) | Caller::Signals(caller) => give(*caller),
             _ => Ok(()),
         }
     }

@@ -8,6 +8,7 @@ use super::environment::Environment;
 use super::expectations::Expectations;
 use super::hindsight::{Hindsight, name_unknown_sync};
 use super::options::Options;
+use super::rest::false_claim_warning;
 use super::subscribers::{Caller, Subscribers};
 use crate::check::outcome::{Mismatch, Outcome, Provenance};
 use crate::check::rule::Rule;
@@ -19,7 +20,8 @@ use crate::chip::time::{Nanos, SECOND};
 use crate::error::{Error, Result};
 use crate::inputs::Inputs;
 use crate::model::Level;
-use crate::sim::{Design, DesignStop, Dumping, Oscillator, Rest, Simulation};
+use crate::sim::dut::Dut;
+use crate::sim::{Design, DesignStop, Dumping, Oscillator, Simulation};
 use crate::stimulus::controller::Controller;
 use crate::stimulus::statement::{Script, Span};
 use crate::trace::{self, DesignSignals, LAYOUT_EXTENSION, Recorder};
@@ -48,6 +50,9 @@ pub(super) struct TestRun<'a> {
     settings: Settings,
     /// What the script asks for and the design has no pin for.
     left_out: Vec<String>,
+    dut: Option<Dut>,
+    /// Cycles are skipped on the word of the DUT file.
+    rests_on_claim: bool,
     hindsight: Hindsight,
     seed: u64,
     trace: Option<PathBuf>,
@@ -60,19 +65,27 @@ impl<'a> TestRun<'a> {
     /// Powers the script's board on and runs its statements.
     pub fn start(script: &Script, options: &Options, caller: Caller<'a>) -> Result<Self> {
         let script = &*suited(script, options)?;
-        let (board, designs) = populate(&script.board, options)?;
+        let (board, designs) = populate(&script.board, options, dumping(options, &caller))?;
         let seed = options.effective_seed(script);
         let fixture = fixture(&board, &designs);
         let level = options.effective_level();
         let trace = trace_path(&script.source, options)?;
         let absent = Design::absent_pins(&designs);
         let hindsight = Hindsight::new(script, &designs);
+        let theirs = designs.iter().find(|design| design.library.is_some());
+        let rests_on_claim = theirs.is_some_and(Design::depends_on_claim);
+        let held: Vec<Vec<String>> = designs
+            .iter()
+            .map(|it| held_registers(it, options))
+            .collect();
         let mut simulation = Simulation::new(&board, designs, script.power_on, seed)?;
         let dumps = simulation.first_dumps();
-        let design_signals: Vec<_> = dumps
-            .iter()
-            .map(|vcd| DesignSignals::declared_in(vcd))
-            .collect();
+        let mut design_signals = Vec::new();
+        for (vcd, held) in dumps.iter().zip(&held) {
+            let mut signals = DesignSignals::declared_in(vcd);
+            signals.hide(held);
+            design_signals.push(signals);
+        }
         let settings = Settings::of_a_run(level, absent, fixture);
         let recorder = (trace.as_ref())
             .map(|path| Recorder::create(path, &board, settings, options.format, &design_signals));
@@ -110,6 +123,8 @@ impl<'a> TestRun<'a> {
                 .iter()
                 .flat_map(|dut| dut.left_out(&script.board))
                 .collect(),
+            dut: options.dut.clone(),
+            rests_on_claim,
             hindsight,
             seed,
             trace,
@@ -153,15 +168,24 @@ impl<'a> TestRun<'a> {
                 Err(error) => return Err(error),
             }
         }
+        let remarks = simulation.remarks();
         outcome.provenance = Provenance {
             source: self.source,
             digits: self.digits,
+            held_divider: remarks.held_divider,
         };
         outcome.seed = Some(self.seed);
         outcome.left_out.extend(self.left_out);
-        outcome
-            .left_out
-            .extend(simulation.held_failure().map(str::to_owned));
+        outcome.left_out.extend(remarks.held_failure.clone());
+        if let Some(dut) = &self.dut {
+            if self.rests_on_claim {
+                outcome.rests_on.push(dut.rest().claim_premise());
+            }
+            if remarks.held_divider {
+                outcome.rests_on.extend(dut.rest().stand_in_premise());
+            }
+            outcome.warnings.extend(false_claim_warning(dut, remarks));
+        }
         self.expectations.add_to(&mut outcome);
         if let Some(fault) = fault {
             outcome
@@ -218,8 +242,27 @@ fn suited<'a>(script: &'a Script, options: &Options) -> Result<Cow<'a, Script>> 
     Ok(script)
 }
 
+fn dumping(options: &Options, caller: &Caller) -> Dumping {
+    let is_traced = options.out.is_some() && !options.pins_only;
+    if matches!(caller, Caller::Signals(_)) || is_traced && options.full_rate {
+        Dumping::EveryCycle
+    } else if is_traced {
+        Dumping::Bounded
+    } else {
+        Dumping::Off
+    }
+}
+
+/// The registers to which the bench gives a value that they would not have.
+fn held_registers(design: &Design, options: &Options) -> Vec<String> {
+    match &options.dut {
+        Some(dut) if design.stand_in => dut.rest().held_registers(),
+        _ => Vec::new(),
+    }
+}
+
 /// The design of each chip, and the board as those designs can run it.
-fn populate(board: &Board, options: &Options) -> Result<(Board, Vec<Design>)> {
+fn populate(board: &Board, options: &Options, dumping: Dumping) -> Result<(Board, Vec<Design>)> {
     let theirs = options.dut.as_ref().map(|dut| dut.design());
     if let Some(design) =
         theirs.filter(|design| board.chips.iter().all(|chip| chip.part != design.part))
@@ -231,21 +274,13 @@ fn populate(board: &Board, options: &Options) -> Result<(Board, Vec<Design>)> {
     }
     let mut designs: Vec<Design> = (board.chips.iter())
         .map(|chip| match theirs {
-            Some(design) if design.part == chip.part => design.clone(),
-            _ => Design::built_in(chip.part),
+            Some(design) if design.part == chip.part => options.adapt(design),
+            _ => options.adapt(&Design::built_in(chip.part)),
         })
         .collect();
     for design in &mut designs {
         design.overflow_at_40 = board.overflow_at_40 && design.part.columns() == 32;
-        design.dumping = match options.out.is_some() && !options.pins_only {
-            false => Dumping::Off,
-            true if design.rest == Rest::Never || options.full_rate => Dumping::NearEdges,
-            true => Dumping::EveryCycle,
-        };
-        design.power_on_reset |= options.trial.pulse_reset && design.has_unpulsed_reset();
-        if options.full_rate {
-            design.rest = Rest::Never;
-        }
+        design.dumping = dumping;
     }
     let mut board = board.clone();
     if designs[0].oscillator == Oscillator::Absent {

@@ -263,6 +263,7 @@ impl Checker {
             time_ns: end,
             compared: findings.compared,
             left_out: self.settings.absent.left_out(&self.board),
+            rests_on: Vec::new(),
             transfers: traffic.transfers,
             chips,
             warnings,

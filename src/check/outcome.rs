@@ -49,6 +49,9 @@ pub struct Outcome {
     /// What was not checked because the design lacks a pin.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub left_out: Vec<String>,
+    /// What the bench took on trust or stood in for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rests_on: Vec<String>,
     /// Every transfer on the bus, in order.
     pub transfers: Vec<Transfer>,
     /// What each chip shows at the end.
@@ -73,6 +76,8 @@ pub(crate) struct Provenance {
     pub source: PathBuf,
     /// The panel is best drawn as seven-segment digits.
     pub digits: bool,
+    /// The bench stood in for the design's divider.
+    pub held_divider: bool,
 }
 
 impl PartialEq for Provenance {

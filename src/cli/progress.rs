@@ -1,4 +1,4 @@
-//! Tells a waiting user how far a run or a check has come, and why a design is slow.
+//! Tells a waiting user how far a run or a check has come.
 
 use std::fmt::Write;
 use std::sync::Arc;
@@ -7,13 +7,10 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressState, ProgressStyle};
 
-use super::shared::tell;
 use crate::chip::time::SECOND;
-use crate::sim::dut::Dut;
 
 /// A shorter wait needs no word.
 const PATIENCE: Duration = Duration::from_secs(1);
-pub(super) const LONG_WAIT: Duration = Duration::from_secs(5);
 
 /// One line on standard error, if that is a terminal, until it is dropped.
 pub(super) struct TimeReached {
@@ -56,20 +53,4 @@ impl Drop for TimeReached {
     fn drop(&mut self) {
         self.bar.finish_and_clear();
     }
-}
-
-/// What to say of a long wait, if the design runs every cycle though the user did not ask for that.
-pub(super) fn full_rate_note(dut: Option<&Dut>, asked_for: bool) -> Option<String> {
-    let dut = dut.filter(|_| !asked_for)?;
-    Some(format!(
-        "note: {}: {}",
-        dut.path().display(),
-        dut.full_rate_advice()?
-    ))
-}
-
-pub(super) fn tell_of_full_rate(dut: Option<&Dut>, asked_for: bool, waited: Duration) {
-    full_rate_note(dut, asked_for || waited < LONG_WAIT)
-        .into_iter()
-        .for_each(tell);
 }

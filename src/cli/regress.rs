@@ -10,7 +10,6 @@ use std::time::Duration;
 use indicatif::HumanDuration;
 
 use super::old_files;
-use super::progress::full_rate_note;
 use super::shared::{OUT, Status, parse_duration, print, print_json, tell};
 use crate::bench::Options;
 use crate::check::outcome::Verdict;
@@ -76,6 +75,9 @@ pub struct RegressArgs {
     /// Simulate every cycle of the sample clock, idle or not
     #[arg(long)]
     full_rate: bool,
+    /// Run the design's own divider, and no stand-in for its [oscillator]
+    #[arg(long, requires = "dut")]
+    real_divider: bool,
     /// Fail unless each part reaches this functional coverage
     #[arg(long, value_name = "PERCENT", value_parser = parse_percent)]
     min_coverage: Option<f64>,
@@ -94,7 +96,7 @@ pub struct RegressArgs {
     /// Leave failing scripts as they are, and write no traces
     #[arg(long)]
     no_shrink: bool,
-    /// Skip the check that the DUT rests as its file claims
+    /// Skip cycles as the DUT file claims, even where the design does not rest
     #[arg(long)]
     trust_rest: bool,
     /// Start no test after this long, as in 90s, 20m or 8h
@@ -148,10 +150,7 @@ pub fn execute(args: RegressArgs) -> Result<Status> {
     } else {
         SLOW_TIMEOUT
     };
-    let display = progress::Display::new(
-        plan.count(shard),
-        full_rate_note(dut.as_ref(), args.full_rate),
-    );
+    let display = progress::Display::new(plan.count(shard));
     let regression = Regression {
         plan,
         shard: args.shard,
@@ -161,7 +160,6 @@ pub fn execute(args: RegressArgs) -> Result<Status> {
         time_budget: args.time_budget,
         fail_fast: args.fail_fast,
         shrink: !args.no_shrink,
-        trust_rest: args.trust_rest,
         min_coverage: args.min_coverage,
         code_coverage,
         interrupt: &INTERRUPTED,
@@ -186,6 +184,8 @@ impl RegressArgs {
             seed: Some(self.seed),
             level: self.level,
             full_rate: self.full_rate,
+            real_divider: self.real_divider,
+            trust_rest: self.trust_rest,
             dut: dut.cloned(),
             ..Options::new()
         };

@@ -9,9 +9,12 @@ use serde::de::IgnoredAny;
 use toml::{Spanned, Value};
 
 use super::clocks::Rest;
+use super::divider::{Divider, RawDivider};
 use super::file_list;
 use super::own_tests::{self, TestPath};
+use super::signal_graph::SignalGraph;
 use super::sources::{Argument, Sources};
+use super::tree::Tree;
 use crate::check::waiver::Waiver;
 use crate::chip::part::Part;
 use crate::dut::portmap::{Document, Port, PortMap, RawFeatures, RawPorts, RawWaiver, waivers};
@@ -38,6 +41,7 @@ struct Raw {
     parameters: KeyTable,
     sample_clock: Option<Spanned<Value>>,
     rest_cycles: Option<Spanned<u32>>,
+    oscillator: Option<RawDivider>,
     #[serde(default)]
     timing: bool,
     power_on_reset: Option<Spanned<bool>>,
@@ -82,6 +86,8 @@ pub(crate) struct DutFile {
     pub rest: Rest,
     /// The line that claims `rest`.
     pub rest_line: Option<u32>,
+    /// From `[oscillator]`.
+    pub divider: Option<Divider>,
     pub timing: bool,
     /// By its part, or by the key.
     pub power_on_reset: bool,
@@ -106,6 +112,10 @@ impl DutFile {
         let sample_clock = raw.sample_clock.as_ref();
         let sample_hz = sample_clock.map(|value| check(&document, value, frequency));
         let (rest, rest_line) = rest(&raw, &ports, &document)?;
+        let divider = match &raw.oscillator {
+            Some(table) => Some(Divider::read(table, sample_hz.is_some(), &document)?),
+            None => None,
+        };
         let locate = |value: &Value| own_tests::locate(strings(value)?, path);
         let tests = raw
             .tests
@@ -135,6 +145,7 @@ impl DutFile {
             sample_hz: sample_hz.transpose()?,
             rest,
             rest_line,
+            divider,
             plusargs: optional_list(&document, &raw.plusargs, plusarg)?,
             waivers: waivers(&raw.waive, &document)?,
             tests: tests.transpose()?.unwrap_or_default(),
@@ -143,6 +154,15 @@ impl DutFile {
             pads: raw.pads,
             ports,
         })
+    }
+
+    /// Makes sure that the design has the divider that `[oscillator]` describes, if there is one.
+    pub fn check_divider(&self, tree: &Tree) -> Result<()> {
+        let Some(divider) = &self.divider else {
+            return Ok(());
+        };
+        let checked = divider.check(&SignalGraph::new(tree));
+        checked.map_err(|error| error.in_file(self.path.display()))
     }
 
     /// Names the options, and the contents of the sources that the file lists.

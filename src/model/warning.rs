@@ -73,6 +73,7 @@ pub enum WarningCode {
     BlinkDuty,
     BlinkPhase,
     OutputBounce,
+    FalseRestClaim,
     UndefinedBus,
     TruncatedTrace,
     TraceGap,
@@ -85,7 +86,7 @@ impl WarningCode {
     pub(crate) fn is_about_the_design(self) -> bool {
         matches!(
             self,
-            Self::BlinkDuty | Self::BlinkPhase | Self::OutputBounce
+            Self::BlinkDuty | Self::BlinkPhase | Self::OutputBounce | Self::FalseRestClaim
         )
     }
 

@@ -51,6 +51,15 @@ pub(crate) fn merge(
     let mut groups = shards[0].1.coverage.groups.clone();
     for (_, shard) in &shards {
         merged.not_run = merged.not_run.saturating_add(shard.not_run);
+        if let (Some(sum), Some(counts)) = (&mut merged.divider, shard.divider) {
+            sum.add(counts);
+        }
+        // One shard may have trusted a claim that the others checked.
+        for premise in &shard.plan.rests_on {
+            if shard.plan.replay.trust_rest && !merged.plan.rests_on.contains(premise) {
+                merged.plan.rests_on.push(premise.clone());
+            }
+        }
         merged.ending = merged.ending.max(shard.ending);
         merged.wall_seconds = merged.wall_seconds.max(shard.wall_seconds);
         for (sum, part) in merged.parts.iter_mut().zip(&shard.parts) {
@@ -158,6 +167,7 @@ fn difference(a: &Plan, b: &Plan) -> Option<&'static str> {
         (!terms(a).eq(terms(b)), "waivers"),
         (!scripts(a).eq(scripts(b)), "scripts of your own"),
         (a.full_rate != b.full_rate, "use of --full-rate"),
+        (a.real_divider != b.real_divider, "use of --real-divider"),
         (
             a.fingerprint != b.fingerprint,
             "design under test or the build of lcd-cosim",

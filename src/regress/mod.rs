@@ -14,6 +14,7 @@ mod own_scripts;
 mod plan;
 mod pool;
 mod power_on;
+mod real_divider;
 mod replay;
 pub(crate) mod results;
 mod rewrite;

@@ -52,7 +52,7 @@ impl Plan {
     /// Every test for the design in `options`, or else for every part of our RTL.
     pub fn new(options: &Options, seeds: Option<u32>) -> Self {
         let dut = options.dut.as_ref();
-        Self {
+        let mut plan = Self {
             scripts: Vec::new(),
             version: env!("CARGO_PKG_VERSION").to_owned(),
             fingerprint: fingerprint(dut, &[]),
@@ -63,13 +63,30 @@ impl Plan {
             dut: dut.map(|dut| dut.path().display().to_string()),
             pins: dut.map_or(DesignPins::BUILT_IN, Dut::pins),
             full_rate: options.full_rate,
+            real_divider: options.real_divider,
+            real_divider_tests: Vec::new(),
+            rests_on: Vec::new(),
             waivers: dut.map(Dut::waivers).unwrap_or_default().to_vec(),
             filters: Vec::new(),
             simulator: dut.map(Dut::simulator).unwrap_or_default(),
             short_set: Vec::new(),
             skipped: Vec::new(),
-            replay: ReplayOptions::default(),
+            replay: ReplayOptions {
+                trust_rest: options.trust_rest,
+                ..ReplayOptions::default()
+            },
+        };
+        if let Some(dut) = dut {
+            let design = options.adapt(dut.design());
+            if design.depends_on_claim() {
+                plan.rests_on.push(dut.rest().claim_premise());
+            }
+            if design.stand_in {
+                plan.rests_on.extend(dut.rest().stand_in_premise());
+                plan.real_divider_tests = plan.choose_real_divider_tests();
+            }
         }
+        plan
     }
 
     /// The tests of a shard in the order of [`TestId`]: the scenarios, then the random tests with
@@ -170,8 +187,21 @@ impl Plan {
     }
 
     pub(super) fn options(&self, dut: Option<Dut>) -> Options {
-        let options = Options::new().level(self.level).full_rate(self.full_rate);
+        let options = Options::new()
+            .level(self.level)
+            .full_rate(self.full_rate)
+            .real_divider(self.real_divider)
+            .trust_rest(self.replay.trust_rest);
         dut.into_iter().fold(options, Options::dut)
+    }
+
+    /// The options of the whole plan, as they hold for the test of this name.
+    pub(super) fn options_of(&self, test: &str, options: &Options) -> Options {
+        Options {
+            test: Some(test.to_owned()),
+            real_divider: self.runs_real_divider(test),
+            ..options.clone()
+        }
     }
 }
 

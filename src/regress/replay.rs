@@ -36,6 +36,9 @@ pub(super) fn command(
     if plan.full_rate {
         words.push("--full-rate".to_owned());
     }
+    if plan.runs_real_divider(&failure.first.to_string()) {
+        words.push("--real-divider".to_owned());
+    }
     if options.trust_rest {
         words.push("--trust-rest".to_owned());
     }

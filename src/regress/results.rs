@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::index_set::IndexSet;
 use super::own_scripts::OwnScript;
+use super::real_divider::DividerCounts;
 use crate::check::coverage::Coverage;
 use crate::check::outcome::{Compared, Mismatch, Verdict};
 use crate::check::waiver::{Waived, Waiver};
@@ -26,6 +27,9 @@ pub(crate) struct Results {
     /// What the tests do without because the design lacks it, each with its cause.
     #[serde(default)]
     pub left_out: Vec<String>,
+    /// What the bench took on trust or stood in for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rests_on: Vec<String>,
     pub passed: u64,
     pub failed: u64,
     /// Tests that were planned and never finished.
@@ -49,6 +53,9 @@ pub(crate) struct Results {
     /// One for each waiver of the plan, summed over the tests.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub waived: Vec<Waived>,
+    /// `None` unless the bench may stand in for the design's divider.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub divider: Option<DividerCounts>,
 }
 
 /// A warning about the design, and the tests that gave it.
@@ -79,6 +86,15 @@ pub(crate) struct Plan {
     #[serde(default, rename = "wiring")]
     pub pins: DesignPins,
     pub full_rate: bool,
+    /// Every test runs on the real divider.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub real_divider: bool,
+    /// The scenarios that run on the real divider, if the others run on a stand-in.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub real_divider_tests: Vec<String>,
+    /// The claim of rest on which cycles are skipped, and the stand-in, in the words of the verdict.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rests_on: Vec<String>,
     /// Only tests whose name holds one of these are run; all if there is none.
     pub filters: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use super::cause::TestFailure;
 use super::example::{self, Effort};
 use super::pool::Runner;
+use super::real_divider::DividerCounts;
 use super::results::{DesignWarning, Ending, Failure, Plan, Results, Shard, Test, TestId};
 use super::worker::{Reply, Request, WorkerSetup};
 use super::{failure_files, folder, tally};
@@ -31,7 +32,6 @@ pub(crate) struct Regression<'a> {
     pub time_budget: Option<Duration>,
     pub fail_fast: bool,
     pub shrink: bool,
-    pub trust_rest: bool,
     pub min_coverage: Option<f64>,
     pub code_coverage: Option<PathBuf>,
     /// Set from outside, to stop now and keep what is finished.
@@ -44,6 +44,8 @@ pub(crate) enum Progress<'a> {
         passed: u64,
         failed: u64,
     },
+    /// How the design could run faster.
+    Advice(&'a str),
     /// The first test to fail in this way.
     NewCause(&'a Failure),
     Shrinking(&'a Failure),
@@ -70,8 +72,8 @@ impl Regression<'_> {
             plan: self.plan.clone(),
             code_coverage: self.code_coverage.clone(),
         };
-        if !self.trust_rest {
-            self.check_rest_claim(&setup)?;
+        if self.plan.dut.is_some() {
+            self.examine_rest(&setup, observe)?;
         }
         let mut results = self.run_tests(&setup, started, observe)?;
         self.make_examples(&mut results.failures, observe)?;
@@ -90,26 +92,26 @@ impl Regression<'_> {
     }
 
     /// A design that hangs or crashes here is left for the tests to report.
-    fn check_rest_claim(&self, setup: &WorkerSetup) -> Result<()> {
-        let parts = self.plan.parts.iter().filter(|_| self.plan.dut.is_some());
-        let tests = parts.flat_map(|&part| {
-            REST_CLAIM_TESTS.map(|index| TestId {
-                test: Test::Random(index),
-                part,
-            })
-        });
-        self.in_parallel(
-            setup,
-            &|| self.interrupted(),
-            tests,
-            |runner, id| match runner
-                .run(&Request::RestClaim(id))?
-                .and_then(|(reply, _)| reply.fault)
-            {
+    fn examine_rest(&self, setup: &WorkerSetup, observe: OnProgress) -> Result<()> {
+        let mut requests = vec![Request::Examine];
+        for &part in &self.plan.parts {
+            for test in REST_CLAIM_TESTS.map(Test::Random) {
+                requests.push(Request::RestClaim(TestId { test, part }));
+            }
+        }
+        let interrupted = || self.interrupted();
+        self.in_parallel(setup, &interrupted, requests.iter(), |runner, request| {
+            let Some((reply, _)) = runner.run(request)? else {
+                return Ok(());
+            };
+            if let Some(advice) = &reply.advice {
+                observe(Progress::Advice(advice));
+            }
+            match reply.fault {
                 Some(TestFailure::Error(message)) => Err(Error::new(message)),
                 _ => Ok(()),
-            },
-        )
+            }
+        })
     }
 
     fn run_tests(
@@ -216,6 +218,12 @@ impl Gathered {
                 part.record(&id.test, passed, took);
                 hits.add(&reply.hits);
             }
+        }
+        if let Some(counts) = &mut results.divider {
+            counts.add(DividerCounts {
+                real: u64::from(!reply.held_divider),
+                stand_in: u64::from(reply.held_divider),
+            });
         }
         tally::add_waived(&mut results.waived, &reply.waived);
         for warning in reply.warnings {

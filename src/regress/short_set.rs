@@ -21,6 +21,8 @@ const SEEDS: u32 = 48;
 const ESSENTIAL: &str = "mode-mux4";
 /// How long a design with `idle_o` is taken to stay awake after a pin has moved.
 const REPORTED_CYCLES: f64 = 8.0;
+/// The periods in which a divider runs before the bench stands in for it.
+const MEASURED_PERIODS: f64 = 3.0;
 /// An estimate looks at no more tests than this, and takes the others to be like them.
 const MOST_WEIGHED: usize = 500;
 
@@ -32,7 +34,7 @@ struct Load {
 }
 
 impl Load {
-    fn of(script: &Script, design: &Design, full_rate: bool) -> Self {
+    fn of(script: &Script, design: &Design) -> Self {
         let (board, chips) = (&script.board, script.board.chips.len() as f64);
         let mut seconds = chip_time(script) as f64 / SECOND as f64 / chips;
         let (mut bits, mut unsettled) = (0, false);
@@ -60,11 +62,16 @@ impl Load {
         };
         let moves = chips * (3.0 * bits as f64 + 2.0 * f64::from(source_hz) * seconds);
         let every_cycle = chips * seconds * f64::from(design.sample_hz.unwrap_or(0));
-        let cycles = every_cycle.min(match design.rest {
-            Rest::After(cycles) if !full_rate => moves * f64::from(cycles),
-            Rest::Reported if !full_rate => moves * REPORTED_CYCLES,
-            _ => f64::INFINITY,
+        let mut cycles = every_cycle.min(match design.rest {
+            Rest::After(cycles) => moves * f64::from(cycles),
+            Rest::Reported => moves * REPORTED_CYCLES,
+            Rest::Never => f64::INFINITY,
         });
+        if design.stand_in {
+            let period =
+                f64::from(design.sample_hz.unwrap_or(0)) / f64::from(board.oscillator_hz());
+            cycles += chips * MEASURED_PERIODS * period;
+        }
         // Chips that must hear each other run one cycle at a time.
         let exchanges = 3.0 * moves + if chips > 1.0 { cycles } else { 0.0 };
         Self { cycles, exchanges }
@@ -73,8 +80,9 @@ impl Load {
 
 impl Plan {
     fn load(&self, id: &TestId, dut: &Dut) -> Load {
+        let options = self.options_of(&id.to_string(), &self.options(None));
         self.script(id).map_or(Load::default(), |script| {
-            Load::of(&script, dut.design(), self.full_rate)
+            Load::of(&script, &options.adapt(dut.design()))
         })
     }
 
@@ -82,6 +90,10 @@ impl Plan {
     /// cheapest random tests. The choice is the same on every machine.
     pub fn shorten(&mut self, dut: &Dut) {
         self.seeds = Some(SEEDS);
+        // One test of every requirement on the real divider would take the whole budget and more.
+        if !self.real_divider_tests.is_empty() {
+            self.real_divider_tests = vec![ESSENTIAL.to_owned()];
+        }
         let weigh = |id: TestId| {
             let load = self.load(&id, dut);
             (load.cycles + EXCHANGE * load.exchanges, id)

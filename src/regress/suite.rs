@@ -7,7 +7,7 @@ use super::plan::MOST_SEEDS;
 use super::results::{Plan, Shard, Test, TestId};
 use super::run::REST_CLAIM_TESTS;
 use super::{failure_files, folder};
-use crate::bench::{self, Options, spot_check};
+use crate::bench::{self, Options, rest};
 use crate::check::outcome::Outcome;
 use crate::error::{Error, Result};
 use crate::sim::dut::Dut;
@@ -49,7 +49,8 @@ impl TestSuite {
     /// name and `deny_warnings` do not apply.
     ///
     /// # Errors
-    /// If a script of the DUT file is not valid, if the design does not rest as that file claims,
+    /// If a script of the DUT file is not valid, if a claim of rest in that file changes the pins,
+    /// if the signal of its `[oscillator]` does not run,
     /// or if `seeds` is above a billion.
     pub fn new(options: &Options, seeds: u32) -> Result<Self> {
         if seeds > MOST_SEEDS {
@@ -61,10 +62,11 @@ impl TestSuite {
         let failures = options.out.clone().unwrap_or_default();
         plan.select(options.dut.as_ref(), &[], &failures, &mut |_| {})?;
         let (out, options) = (options.out.clone(), plan.options(options.dut.clone()));
+        rest::examine(&options)?;
         for test in REST_CLAIM_TESTS.map(Test::Random) {
             let part = plan.parts[0];
             let script = plan.script(&TestId { test, part })?;
-            spot_check::rest_claim(&script, &options, spot_check::SPAN)?;
+            rest::spot_check(&script, &options)?;
         }
         Ok(Self(Arc::new(PlannedSuite { plan, options, out })))
     }
@@ -97,10 +99,7 @@ impl TestCase {
     /// As [`run`](crate::run).
     pub fn run(&self) -> Result<Outcome> {
         let PlannedSuite { plan, options, out } = &*self.suite.0;
-        let options = &Options {
-            test: Some(self.name()),
-            ..options.clone()
-        };
+        let options = &plan.options_of(&self.name(), options);
         let script = plan.script(&self.id)?;
         let is_a_file = plan.own_script(&self.id.test).is_some();
         let mut outcome = bench::run(&script, options)?;

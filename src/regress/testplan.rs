@@ -23,6 +23,9 @@ pub(crate) struct Requirement {
     pub parts: Vec<Part>,
     #[serde(default = "a_display")]
     pub needs: Vec<Need>,
+    /// Its scenarios test the clock, so none of them runs on a stand-in for a divider.
+    #[serde(default)]
+    pub of_the_clock: bool,
     #[serde(default)]
     pub scenarios: Vec<String>,
     /// Rust tests, as `module::function`.

@@ -1,5 +1,6 @@
 //! What follows from the tests and the coverage: the counts, the testplan and the verdict.
 
+use super::real_divider::DividerCounts;
 use super::results::{
     Ending, PartResults, Plan, RequirementOnPart, RequirementResults, RequirementStatus, Results,
     Shard,
@@ -21,12 +22,14 @@ impl Results {
             verdict: Verdict::Fail,
             reasons: Vec::new(),
             left_out: Vec::new(),
+            rests_on: Vec::new(),
             passed: 0,
             failed: 0,
             not_run: 0,
             ending: Ending::Complete,
             parts: plan.parts.iter().map(untested).collect(),
             waived: plan.waivers.iter().map(Waiver::unused).collect(),
+            divider: (!plan.real_divider_tests.is_empty()).then(DividerCounts::default),
             plan,
             shard,
             min_coverage,
@@ -45,6 +48,9 @@ impl Results {
         let requirements = testplan::requirements().iter();
         self.requirements = requirements.map(|line| self.requirement(line)).collect();
         self.left_out = self.plan.left_out();
+        self.rests_on = self.plan.rests_on.clone();
+        self.rests_on
+            .extend(self.divider.map(|counts| counts.to_string()));
         self.reasons = self.reasons_to_fail();
         self.verdict = match self.reasons.is_empty() {
             true => Verdict::Pass,

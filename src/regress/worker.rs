@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::cause::TestFailure;
 use super::plan::fingerprint;
 use super::results::{Plan, TestId};
-use crate::bench::{self, Trial, spot_check};
+use crate::bench::{self, Trial, rest};
 use crate::check::coverage::{Collector, CoverModel, Hits};
 use crate::check::outcome::{Compared, Outcome};
 use crate::check::waiver::Waived;
@@ -33,6 +33,8 @@ pub(super) struct WorkerSetup {
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) enum Request {
     Test(TestId),
+    /// Looks into what keeps the design awake. A divider that does not run is an error.
+    Examine,
     /// Holds a DUT to its claim of rest over the start of a test. A false claim is an error.
     RestClaim(TestId),
     /// A script to try, and the name of the test whose waivers hold for it.
@@ -55,6 +57,10 @@ pub(super) struct Reply {
     pub waived: Vec<Waived>,
     pub hits: Hits,
     pub excerpt: Option<Excerpt>,
+    /// The bench stood in for the design's divider.
+    pub held_divider: bool,
+    /// What to tell the user about the design's rest.
+    pub advice: Option<String>,
 }
 
 impl From<TestFailure> for Reply {
@@ -78,6 +84,7 @@ impl From<Outcome> for Reply {
                 .any(|row| row.contains(['0', '1'])),
             warnings: outcome.warnings,
             waived: outcome.waived,
+            held_divider: outcome.provenance.held_divider,
             ..Self::default()
         }
     }
@@ -143,9 +150,13 @@ impl Worker {
     fn answer(&self, request: Request) -> Result<Reply> {
         match request {
             Request::Test(id) => self.test(&id),
+            Request::Examine => Ok(Reply {
+                advice: rest::examine(&self.options)?,
+                ..Reply::default()
+            }),
             Request::RestClaim(id) => {
                 let script = self.plan.script(&id)?;
-                spot_check::rest_claim(&script, &self.options, spot_check::SPAN)?;
+                rest::spot_check(&script, &self.options)?;
                 Ok(Reply::default())
             }
             Request::Script(id, text, trial) => {
@@ -164,10 +175,7 @@ impl Worker {
     }
 
     fn options_of(&self, id: &impl ToString) -> bench::Options {
-        bench::Options {
-            test: Some(id.to_string()),
-            ..self.options.clone()
-        }
+        self.plan.options_of(&id.to_string(), &self.options)
     }
 
     fn parse(&self, text: &str, source: &Path) -> Result<Script> {
@@ -177,16 +185,19 @@ impl Worker {
 
     fn test(&self, id: &TestId) -> Result<Reply> {
         let script = self.plan.script(id)?;
-        let mut collector = Collector::new(&self.models[&id.part], &script.board);
-        let mut observer = |note: &_| collector.note(note);
-        let mut outcome = bench::run_observed(&script, &self.options_of(id), &mut observer)?;
+        let mut hits = Hits::default();
+        let mut outcome = rest::confirm_failure(&self.options_of(id), |options| {
+            let mut collector = Collector::new(&self.models[&id.part], &script.board);
+            let outcome = bench::run_observed(&script, options, &mut |note| collector.note(note))?;
+            if outcome.passed() {
+                hits = collector.finish();
+            }
+            Ok(outcome)
+        })?;
         // Lines mean something only once the script is a file.
         outcome.retain_lines(|_| false);
         Ok(Reply {
-            hits: match outcome.passed() {
-                true => collector.finish(),
-                false => Hits::default(),
-            },
+            hits,
             ..outcome.into()
         })
     }

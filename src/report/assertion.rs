@@ -24,7 +24,7 @@ impl Outcome {
 /// What the command line prints, without colour.
 impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Provenance { source, digits } = &self.provenance;
+        let Provenance { source, digits, .. } = &self.provenance;
         let view = View {
             look: if *digits { Look::Digits } else { Look::Dots },
             ..View::default()

@@ -95,6 +95,7 @@ fn page(results: &Results) -> Value {
         verdict => Serde(results.verdict),
         reasons => Serde(&results.reasons),
         left_out => &results.left_out,
+        rests_on => &results.rests_on,
         warnings => results.warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
         waived => results.waived.iter().map(waiver).collect::<Vec<_>>(),
         passed => results.passed,

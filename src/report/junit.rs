@@ -49,6 +49,9 @@ fn suite(results: &Results, part: &PartResults) -> TestSuite {
     for what in &results.left_out {
         suite.add_property(("left out", what.as_str()));
     }
+    for what in &results.rests_on {
+        suite.add_property(("rests on", what.as_str()));
+    }
     for warning in (results.warnings.iter()).filter(|warning| warning.first.part == part.part) {
         suite.add_property(("warning", warning.to_string().as_str()));
     }

@@ -173,6 +173,9 @@ fn verdict(results: &Results, out: &Path, view: &View) -> String {
     for what in results.left_out.iter().map(Harmless) {
         text += &format!("{} {what}\n", view.paint(Ink::Doubt, "left out:"));
     }
+    for what in results.rests_on.iter().map(Harmless) {
+        text += &format!("{} {what}\n", view.paint(Ink::Doubt, "rests on:"));
+    }
     for one in &results.waived {
         let label = view.paint(Ink::Doubt, "waived:");
         text += &format!("{label} {}\n", Harmless(waiver(one)));

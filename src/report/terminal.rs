@@ -148,6 +148,8 @@ fn verdict(outcome: &Outcome, source: &Path, view: &View) -> String {
     facts.extend((warnings > 0).then(|| counted(warnings, "warning", "warnings")));
     let left_out = outcome.left_out.iter();
     let left_out: String = left_out.map(|one| detail("left out", one, view)).collect();
+    let rests_on = outcome.rests_on.iter();
+    let rests_on: String = rests_on.map(|one| detail("rests on", one, view)).collect();
     let shares = outcome.chips.iter().map(|chip| chip.compared_share);
     let share = shares
         .reduce(f64::min)
@@ -158,6 +160,7 @@ fn verdict(outcome: &Outcome, source: &Path, view: &View) -> String {
     format!("{word} {}: {}\n", place(source, None), facts.join(", "))
         + &detail("compared", &(compared(outcome.compared) + &share), view)
         + &left_out
+        + &rests_on
         + &(outcome.waived.iter())
             .map(|one| detail("waived", &waiver(one), view))
             .collect::<String>()

@@ -23,7 +23,7 @@ pub(super) fn reset_time(design: &Design) -> Option<Nanos> {
     }
 }
 
-/// The first failure of one assertion before the assertions began to count.
+/// An assertion that failed before the assertions began to count.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(super) struct HeldFailure {
     pub time: Nanos,

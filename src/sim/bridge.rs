@@ -33,6 +33,7 @@ mod ffi {
             now: u64,
             sample_hz: u32,
             flags: u32,
+            claimed_cycles: u32,
             plusargs: &CxxString,
         ) -> Result<UniquePtr<Model>>;
 
@@ -49,8 +50,10 @@ mod ffi {
         fn next_event(self: Pin<&mut Model>) -> u64;
         fn lcd_words(self: &Model) -> &[u64; 164];
         fn stop_cause(self: &Model) -> &CxxString;
+        fn claim_refutation(self: &Model) -> &CxxString;
         fn assert_from(self: Pin<&mut Model>, time: u64);
-        fn held_failures(self: Pin<&mut Model>) -> &CxxString;
+        fn held_failure(self: &Model) -> &CxxString;
+        fn held_failure_time(self: &Model) -> u64;
         fn take_dump(self: Pin<&mut Model>) -> &CxxString;
         fn finish(self: Pin<&mut Model>);
         fn take_coverage(self: Pin<&mut Model>, path: &CxxString);

@@ -8,6 +8,7 @@ use super::verilator::cache::Traits;
 use crate::dut::clocks::Oscillator;
 use crate::dut::connections::Connections;
 use crate::dut::portmap::Port;
+use crate::dut::tree::Tree;
 
 pub(super) struct Built {
     pub library: PathBuf,
@@ -20,6 +21,8 @@ pub(super) struct Built {
     pub pulls_sync: bool,
     pub fixed_half_bias: Option<bool>,
     pub traits: Traits,
+    /// Empty if Verilator cannot read the design.
+    pub tree: Tree,
     /// Names the sources, the options and the connections, whatever machine they are on.
     pub content: String,
 }
@@ -41,6 +44,7 @@ impl Built {
             pulls_sync: connections.pulls_sync(),
             fixed_half_bias: connections.fixed_half_bias(),
             traits,
+            tree: Tree::default(),
             content,
         }
     }

@@ -29,12 +29,14 @@ pub(super) trait ChipModel: Send {
     fn lcd_words(&mut self) -> (&LcdWords, Option<&LcdWords>);
     /// Why the design stopped, if it did.
     fn stop_cause(&mut self) -> Option<String>;
-    /// Lets a failed assertion stop the chip from `time` on. Until this call, none does.
-    fn assert_from(&mut self, _time: Nanos) {}
-    /// The first failure before that time of each assertion, in order of time.
-    fn held_failures(&mut self) -> Vec<HeldFailure> {
-        Vec::new()
+    /// A VCD of one cycle that changed the design's state against its claim of rest, if one did.
+    fn claim_refutation(&mut self) -> Option<Vec<u8>> {
+        None
     }
+    /// Lets a failed assertion stop the chip from `time` on. Until this call, none does.
+    fn assert_from(&mut self, time: Nanos);
+    /// The first assertion that failed before that time.
+    fn held_failure(&mut self) -> Option<HeldFailure>;
     /// What has been added to the VCD of the design's own signals since the last call.
     fn take_dump(&mut self) -> &[u8];
     /// Ends the simulation.

@@ -8,6 +8,7 @@ use crate::chip::output_form::OutputForm;
 use crate::chip::part::Part;
 use crate::chip::pins::{AbsentPins, set_of};
 use crate::dut::clocks::{Oscillator, Rest};
+use crate::dut::state::VisibleState;
 
 /// The default of the RTL's parameter `SampleClockHz`.
 pub(super) const BUILT_IN_SAMPLE_HZ: u32 = 20_000_000;
@@ -16,8 +17,9 @@ pub(super) const BUILT_IN_SAMPLE_HZ: u32 = 20_000_000;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Dumping {
     Off,
-    /// For some cycles after a pin has moved. That keeps the trace of a free-running design small.
-    NearEdges,
+    /// While they move. Once the design has long been awake, only for some cycles after a pin has
+    /// moved, and as unknown in between. That keeps the trace of a free-running design small.
+    Bounded,
     EveryCycle,
 }
 
@@ -32,7 +34,13 @@ pub(crate) struct Design {
     pub plusargs: Vec<String>,
     /// `None` for a design that is clocked by its pins alone.
     pub sample_hz: Option<u32>,
+    /// What its DUT file claims.
     pub rest: Rest,
+    /// The claim holds even where the state shows otherwise.
+    pub trusts_claim: bool,
+    pub visible_state: VisibleState,
+    /// The bench stands in for its divider.
+    pub stand_in: bool,
     pub oscillator: Oscillator,
     /// It has `rst_ni`. Without that, each power-on takes a new instance.
     pub reset_input: bool,
@@ -71,6 +79,10 @@ impl Design {
             plusargs: Vec::new(),
             sample_hz: Some(BUILT_IN_SAMPLE_HZ),
             rest: Rest::Reported,
+            // The sign-off proves `idle_o`, so the state need not be read.
+            trusts_claim: true,
+            visible_state: VisibleState::Nothing,
+            stand_in: false,
             oscillator: Oscillator::Input,
             reset_input: true,
             pulls_sync: true,
@@ -86,6 +98,27 @@ impl Design {
             pad_hold: false,
             coverage_folder: None,
         }
+    }
+
+    /// Whether the bench compares the state at the time at which the design is claimed to rest.
+    pub fn checks_claim(&self) -> bool {
+        self.rest != Rest::Never
+            && !self.trusts_claim
+            && self.visible_state != VisibleState::Nothing
+    }
+
+    /// The claim that stops the sample clock with no look at the state.
+    pub fn unchecked_claim(&self) -> Rest {
+        if self.checks_claim() {
+            Rest::Never
+        } else {
+            self.rest
+        }
+    }
+
+    /// Whether skipping a cycle is right only if the claim is.
+    pub fn depends_on_claim(&self) -> bool {
+        self.rest != Rest::Never && (self.trusts_claim || self.visible_state != VisibleState::Whole)
     }
 
     /// Measures the speed of another simulator, if this design has one and runs in it.

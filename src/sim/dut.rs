@@ -18,6 +18,7 @@ use crate::chip::time::{Nanos, SECOND};
 use crate::dut::file::{DutFile, PadFeature};
 use crate::dut::own_tests;
 use crate::dut::portmap::Port;
+use crate::dut::rest::RestFacts;
 use crate::dut::search::Search;
 use crate::error::{Error, ErrorKind, Result};
 use crate::sim::{Design, Dumping, Oscillator, Rest, Simulator};
@@ -46,7 +47,7 @@ struct BuiltDut {
     features: Features,
     /// The kinds of register that do not start at random.
     not_random: Vec<String>,
-    rest_line: Option<u32>,
+    rest: RestFacts,
     waivers: Vec<Waiver>,
     tests: Vec<own_tests::TestPath>,
     fingerprint: String,
@@ -156,6 +157,7 @@ impl Dut {
             ));
         }
         let (outputs, sample_hz) = (file.ports.outputs, testbench::sample_hz(&file));
+        let rest_facts = RestFacts::new(&file, built.tree);
         let DutFile {
             power_on_reset,
             part,
@@ -176,6 +178,9 @@ impl Dut {
                 plusargs,
                 sample_hz,
                 rest,
+                trusts_claim: false,
+                visible_state: rest_facts.visible_state(),
+                stand_in: file.divider.is_some(),
                 oscillator: built.oscillator,
                 reset_input: built.wired.contains(&Port::Reset),
                 pulls_sync: built.pulls_sync,
@@ -197,7 +202,7 @@ impl Dut {
             follows_clk: built.follows_clk,
             features,
             not_random: built.traits.not_random,
-            rest_line: file.rest_line,
+            rest: rest_facts,
             waivers: file.waivers,
             tests: file.tests,
             fingerprint: digest([built.content, driving, format!("{features:?}")]),
@@ -322,32 +327,8 @@ impl Dut {
         &self.0.fingerprint
     }
 
-    /// How to skip idle cycles, if the design has a sample clock and runs every cycle of it.
-    pub(crate) fn full_rate_advice(&self) -> Option<String> {
-        let design = self.design();
-        design
-            .sample_hz
-            .filter(|_| design.rest == Rest::Never && self.has(Port::SampleClock))?;
-        let first = match design.oscillator == Oscillator::Own && !design.timing {
-            true => "take its oscillator from the port `osc_i`, and ",
-            false => "",
-        };
-        Some(format!(
-            "most of this wait is the design running every cycle of its sample clock; to skip the idle ones, {first}give `rest_cycles` or the port `idle_o`"
-        ))
-    }
-
-    /// The error for a design that does not rest as its file claims.
-    pub(crate) fn false_rest_claim(&self, evidence: &str) -> Error {
-        let (claim, remedy) = match self.0.design.rest {
-            Rest::After(cycles) => (format!("rest_cycles = {cycles}"), "raise it, or remove it"),
-            _ => ("what `idle_o` reports".into(), "remove it"),
-        };
-        let error = Error::new(format!(
-            "{claim} is false: {evidence}; {remedy} to run every cycle"
-        ));
-        let error = error.in_file(self.path().display());
-        self.0.rest_line.into_iter().fold(error, Error::at_line)
+    pub(crate) fn rest(&self) -> &RestFacts {
+        &self.0.rest
     }
 
     /// Counts code coverage afresh from now on, that of other processes included.

@@ -17,13 +17,14 @@ mod running;
 pub(crate) mod shim;
 mod simulation;
 mod socket;
+mod stand_in;
 mod upsets;
 mod verilator;
 
 pub(crate) use crate::dut::clocks::{Oscillator, Rest};
 pub(crate) use crate::tools::commands::Simulator;
 pub(crate) use design::{Design, Dumping};
-pub(crate) use simulation::{DesignStop, Simulation};
+pub(crate) use simulation::{DesignStop, Remarks, Simulation};
 pub(crate) use upsets::Upset;
 
 /// The name and text of each file of the built-in RTL.

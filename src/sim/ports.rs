@@ -7,6 +7,11 @@ pub(super) mod input {
     pub const SYNC_N: u64 = 1 << 24;
     pub const CLK: u64 = 1 << 32;
     pub const OSC: u64 = 1 << 40;
+    /// The bench holds the design's divider, and gives its signal this level.
+    pub const STAND_IN: u64 = 1 << 41;
+    pub const STAND_IN_LEVEL: u64 = 1 << 42;
+    /// The bench does not hold it yet, so no claim of rest applies.
+    pub const DIVIDER_RUNS: u64 = 1 << 43;
     pub const EXT_CLK: u64 = 1 << 48;
     pub const FF: u64 = 1 << 49;
     pub const SA0: u64 = 1 << 50;
@@ -26,9 +31,12 @@ pub(super) mod output {
     /// The number of a `StrayDrive`, or 0.
     pub const STRAY: u64 = 15 << STRAY_SHIFT;
     pub const STRAY_SHIFT: u32 = 33;
+    /// The signal of the design's divider, until the bench stands in for it.
+    pub const DIVIDED: u64 = 1 << 40;
     /// `bp_o` or `seg_o` differs from the call before.
     pub const LCD_MOVED: u64 = 1 << 48;
     pub const FAULT: u64 = 1 << 49;
+    /// The design rests: that has been found, or `idle_o` says so and is trusted.
     pub const IDLE: u64 = 1 << 50;
     /// The bits from here up count the cycles that a call has run.
     pub const CYCLES_SHIFT: u32 = 51;

@@ -31,6 +31,17 @@ pub(crate) struct DesignStop {
     pub cause: String,
 }
 
+/// What the chips that have ended have to add to the verdict.
+#[derive(Debug, Default)]
+pub(crate) struct Remarks {
+    /// What is said of the first failed assertion that did not count.
+    pub held_failure: Option<String>,
+    /// A VCD of a cycle that changed a design's state against its claim of rest.
+    pub claim_refutation: Option<Vec<u8>>,
+    /// The bench has stood in for a divider.
+    pub held_divider: bool,
+}
+
 pub(crate) struct Simulation {
     sockets: Vec<Socket>,
     nets: Nets,
@@ -50,8 +61,7 @@ pub(crate) struct Simulation {
     unknown_sync: Option<Nanos>,
     /// The chips that have powered on without a reset, and wait for their initialisation.
     uninitialised: ChipSet,
-    /// What the verdict says of the first failed assertion that did not count.
-    held_failure: Option<String>,
+    remarks: Remarks,
     fault: Option<DesignStop>,
 }
 
@@ -80,7 +90,7 @@ impl Simulation {
                 .any(|socket| socket.design.testbench.is_some()),
             unknown_sync: None,
             uninitialised: 0,
-            held_failure: None,
+            remarks: Remarks::default(),
             nets: Nets::new(
                 board,
                 sockets.iter().any(|socket| socket.design.power_on_reset),
@@ -211,9 +221,9 @@ impl Simulation {
         self.sockets[chip].chip.assert_from(time);
     }
 
-    /// What the verdict must say, once the simulation has ended, if a failed assertion did not count.
-    pub fn held_failure(&self) -> Option<&str> {
-        self.held_failure.as_deref()
+    /// Complete after [`Self::finish`].
+    pub fn remarks(&self) -> &Remarks {
+        &self.remarks
     }
 
     /// Runs to `end`, or until `landmark` next happens. What changes at the time it stops goes to
@@ -245,7 +255,7 @@ impl Simulation {
         let horizon = end.min(self.source.next_edge).min(self.next_disturbance);
         for socket in &mut self.sockets {
             if let Some(outputs) = socket.chip.model.look_ahead(horizon) {
-                socket.chip.outputs = outputs;
+                socket.chip.outputs = outputs & !output::DIVIDED;
                 let stale = socket.publish(&mut self.nets);
                 self.settle(stale);
                 return true;
@@ -312,13 +322,18 @@ impl Simulation {
     }
 
     fn finish_chip(&mut self, chip: usize) -> Result<()> {
-        let model = &mut self.sockets[chip].chip.model;
-        model.finish()?;
-        if self.held_failure.is_none() {
+        let instance = &mut self.sockets[chip].chip;
+        instance.model.finish()?;
+        let remarks = &mut self.remarks;
+        if remarks.held_failure.is_none() {
             let is_initialised = self.uninitialised & 1 << chip == 0;
-            let first = model.held_failures().into_iter().next();
-            self.held_failure = first.map(|failure| failure.left_out(is_initialised));
+            let first = instance.model.held_failure();
+            remarks.held_failure = first.map(|failure| failure.left_out(is_initialised));
         }
+        if remarks.claim_refutation.is_none() {
+            remarks.claim_refutation = instance.model.claim_refutation();
+        }
+        remarks.held_divider |= instance.has_held_divider();
         Ok(())
     }
 

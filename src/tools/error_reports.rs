@@ -69,7 +69,8 @@ impl ErrorScanner {
     }
 
     /// The first line that reports an error, now that `piece` has been added to the log.
-    pub fn scan(&mut self, piece: &[u8]) -> Option<String> {
+    /// A report for which `counts` returns false is passed over.
+    pub fn scan(&mut self, piece: &[u8], mut counts: impl FnMut(&str) -> bool) -> Option<String> {
         let mut text = std::mem::take(&mut self.unfinished);
         text.extend_from_slice(piece);
         let mut last: &[u8] = &[];
@@ -78,7 +79,10 @@ impl ErrorScanner {
             if let Some(found) = self.pattern.0.find(content) {
                 let shown = &content[found.start().saturating_sub(SHOWN_BYTES / 4)..];
                 let shown = &shown[..shown.len().min(SHOWN_BYTES)];
-                return Some(String::from_utf8_lossy(shown).into_owned());
+                let report = String::from_utf8_lossy(shown);
+                if counts(&report) {
+                    return Some(report.into_owned());
+                }
             }
             last = line;
         }
@@ -114,7 +118,9 @@ mod tests {
             for cut in 0..log.len() {
                 let mut scanner = scanner(Simulator::Commands);
                 let (first, second) = log.as_bytes().split_at(cut);
-                let found = scanner.scan(first).or_else(|| scanner.scan(second));
+                let found = scanner
+                    .scan(first, |_| true)
+                    .or_else(|| scanner.scan(second, |_| true));
                 assert!(found.is_some(), "{log:?} cut at {cut}");
             }
         }
@@ -126,13 +132,15 @@ mod tests {
     #[case::warning(Simulator::Ghdl, "top.vhd:9:5:@2ms:(assertion warning): late")]
     #[case::summary(Simulator::Commands, "# Errors: 0, Warnings: 0")]
     fn other_lines_are_no_report(#[case] simulator: Simulator, #[case] line: &str) {
-        assert_eq!(scanner(simulator).scan(line.as_bytes()), None);
+        assert_eq!(scanner(simulator).scan(line.as_bytes(), |_| true), None);
     }
 
     #[test]
     fn the_report_is_shown_also_at_the_end_of_a_long_line() {
         let line = ".".repeat(5000) + "ERROR: top.v:1: too early\n";
-        let found = scanner(Simulator::Icarus).scan(line.as_bytes()).unwrap();
+        let found = scanner(Simulator::Icarus)
+            .scan(line.as_bytes(), |_| true)
+            .unwrap();
         assert!(found.ends_with("too early"), "{found}");
     }
 }

@@ -6,6 +6,7 @@ pub(crate) mod reader;
 pub(crate) mod view;
 mod writer;
 
+pub(crate) use own::activity::Activity;
 pub(crate) use own::description::board_of;
 pub(crate) use own::design::DesignSignals;
 pub(crate) use own::format::{Format, LAYOUT_EXTENSION};

@@ -8,6 +8,7 @@ mod forms;
 mod idioms;
 mod linking;
 mod power_on;
+mod rest;
 pub mod shared;
 mod sources;
 mod strays;
@@ -329,7 +330,7 @@ fn an_unusable_tool_is_named(#[case] variable: &str, #[case] message: &str) {
 #[rstest]
 #[case::declared("rest_cycles = 40")]
 #[case::reported("ports.idle_o = 'idle_o'")]
-#[case::full_rate("")]
+#[case::found("")]
 fn our_rtl_gives_the_same_pins_as_built_in(#[case] claim: &str) {
     assert_same_pins_as_built_in(&Project::new(&format!("{OUR_RTL}{claim}")));
 }
@@ -369,16 +370,6 @@ fn a_list_for_another_build_runs_with_one_note() {
     let note =
         "left out, as for another build or simulator: --binary, -j 0, --trace-fst, +nospecify";
     assert_eq!(stderr(&output).matches(note).count(), 1);
-}
-
-#[test]
-fn a_false_rest_claim_is_named() {
-    let output = Project::new(&format!("{OUR_RTL}rest_cycles = 2")).run();
-    assert_exit(&output, 2);
-    assert_has(
-        &stderr(&output),
-        "dut.toml:6: rest_cycles = 2 is false: with idle cycles skipped",
-    );
 }
 
 #[test]

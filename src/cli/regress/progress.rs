@@ -1,12 +1,10 @@
 //! Shows a regression's progress on standard error: a bar on a terminal, plain lines elsewhere.
 
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::cli::progress::LONG_WAIT;
 use crate::cli::shared::tell;
 use crate::regress::Progress;
 
@@ -18,12 +16,10 @@ pub struct Display {
     started: Instant,
     /// When the next plain line is due, in seconds from the start.
     next_line: AtomicU64,
-    /// Said once, when the wait has become long.
-    note: Mutex<Option<String>>,
 }
 
 impl Display {
-    pub fn new(total: Option<u64>, note: Option<String>) -> Self {
+    pub fn new(total: Option<u64>) -> Self {
         let (bar, template) = match total {
             Some(total) => (
                 ProgressBar::new(total),
@@ -44,7 +40,6 @@ impl Display {
             bar,
             total,
             started: Instant::now(),
-            note: Mutex::new(note),
             next_line: AtomicU64::new(SECONDS_BETWEEN_LINES),
         }
     }
@@ -55,6 +50,11 @@ impl Display {
             Progress::NewCause(failure) => {
                 self.line(&format!("FAIL {}: {}", failure.first, failure.cause));
             }
+            Progress::Advice(advice) => {
+                for line in format!("note: {advice}").lines() {
+                    self.line(line);
+                }
+            }
             Progress::Shrinking(failure) => self.line(&format!("shrinking {}", failure.first)),
             Progress::ExampleFailed(failure, error) => self.line(&format!(
                 "note: the example of {} could not be finished: {error}",
@@ -64,11 +64,6 @@ impl Display {
     }
 
     fn tested(&self, done: u64, failed: u64) {
-        if self.started.elapsed() >= LONG_WAIT
-            && let Some(note) = self.note.lock().ok().and_then(|mut note| note.take())
-        {
-            self.line(&note);
-        }
         if !self.bar.is_hidden() {
             self.bar.set_position(done);
             if failed > 0 {

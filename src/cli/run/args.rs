@@ -53,6 +53,9 @@ pub struct RunArgs {
     /// Run every cycle of the sample clock, idle or not
     #[arg(long)]
     pub(super) full_rate: bool,
+    /// Run the design's own divider, and no stand-in for its [oscillator]
+    #[arg(long, requires = "dut")]
+    pub(super) real_divider: bool,
     /// Run your own RTL, as this TOML file describes it
     #[arg(long, value_name = "FILE")]
     pub(super) dut: Option<PathBuf>,
@@ -71,7 +74,7 @@ pub struct RunArgs {
     /// Run the script once: try no other conditions after a failure, nor power-on states after a pass
     #[arg(long)]
     pub(super) no_trials: bool,
-    /// Skip the check that the DUT rests as its file claims
+    /// Skip cycles as the DUT file claims, even where the design does not rest
     #[arg(long)]
     pub(super) trust_rest: bool,
     /// Fail if the simulation takes longer than this, as in 90s, 20m or 8h

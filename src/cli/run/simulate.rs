@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
-use std::time::Instant;
 
 use super::args::RunArgs;
 use super::report::Report;
-use crate::bench::{DEFAULT_SEED, Options, Trial, spot_check};
+use crate::bench::{DEFAULT_SEED, Options, Trial, rest};
 use crate::check::outcome::Outcome;
-use crate::cli::progress::tell_of_full_rate;
+use crate::cli::shared::tell;
 use crate::error::{Error, Result};
 use crate::regress::{self, results::Plan};
 use crate::report::panel::View;
@@ -53,25 +52,33 @@ pub(super) fn simulate(args: &RunArgs, terminal: &View, host: &dyn Host) -> Resu
         format: args.format,
         pins_only: args.pins_only,
         full_rate: args.full_rate,
+        real_divider: args.real_divider,
+        trust_rest: args.trust_rest,
         dut,
         deny_warnings: args.deny_warnings,
         trial: Trial::default(),
         test: args.as_test.clone(),
     };
 
-    let started = Instant::now();
     host.begin(&script, &options)?;
-    if !args.trust_rest {
-        spot_check::rest_claim(&script, &options, spot_check::SPAN)?;
+    if let Some(advice) = rest::examine(&options)? {
+        format!("note: {advice}").lines().for_each(tell);
     }
+    rest::spot_check(&script, &options)?;
     options.dut.iter().try_for_each(Dut::clear_coverage)?;
-    let mut outcome = host.run(&script, &options)?;
-    tell_of_full_rate(options.dut.as_ref(), options.full_rate, started.elapsed());
+    let mut outcome = run(&script, &options, host)?;
     options.dut.iter().try_for_each(Dut::report_coverage)?;
     if !args.no_trials {
         outcome = after_trials(outcome, script, options, host)?;
     }
     Report::new(&outcome, args, view)
+}
+
+fn run(script: &Script, options: &Options, host: &dyn Host) -> Result<Outcome> {
+    rest::confirm_failure(options, |options| {
+        host.begin(script, options)?;
+        host.run(script, options)
+    })
 }
 
 fn load_script(args: &RunArgs, dut: Option<&Dut>) -> Result<Script> {
@@ -108,9 +115,7 @@ fn after_trials(
         let test = options.test_name(&script);
         regress::find_needs(first, &script, (&plan, &test), &|| false);
     } else if let Some(unlucky) = regress::unlucky_seed(&script, &options)? {
-        let options = options.seed(unlucky);
-        host.begin(&script, &options)?;
-        outcome = host.run(&script, &options)?;
+        outcome = run(&script, &options.seed(unlucky), host)?;
         if let Some(first) = outcome.mismatches.first_mut() {
             regress::name_the_luck(first, seed, unlucky);
         }

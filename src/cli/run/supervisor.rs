@@ -127,6 +127,7 @@ fn unfinished(reached: &Reached, failure: &TestFailure) -> Option<Outcome> {
         time_ns: reached.time,
         compared: Compared::default(),
         left_out: Vec::new(),
+        rests_on: Vec::new(),
         transfers: Vec::new(),
         chips: Vec::new(),
         warnings: Vec::new(),

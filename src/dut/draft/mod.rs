@@ -10,6 +10,7 @@ use toml::Value;
 use self::guess::Guesses;
 use super::file::DutFile;
 use super::search::Search;
+use super::state::OutsideState;
 use super::tree::{Direction, Kind, Tree};
 use super::verilate::{Tool, Verilation};
 use crate::chip::part::{Part, ROWS};
@@ -113,8 +114,14 @@ impl Draft {
         } else {
             self.gap("sample_clock", "\"20 MHz\"", "the rate of clk_i");
         }
-        if guesses.is_settled(Port::SampleClock) {
-            self.text += "# rest_cycles = 64                # far faster, if nothing changes so long after an input moves\n";
+        if guesses.is_settled(Port::SampleClock)
+            && let Some(outside) = OutsideState::find(tree, false)
+        {
+            self.text += &format!(
+                "# The bench cannot see when this design rests, as {}.\n\
+                 # rest_cycles = 64                # far faster, if nothing changes so long after an input moves\n",
+                outside.cause.escape_debug()
+            );
         }
         if guesses.is_settled(Port::Reset) && !part.spec().power_on_reset {
             let why = format!("the design has a reset, although the {part} has none");

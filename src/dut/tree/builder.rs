@@ -200,7 +200,9 @@ impl<'a> Scopes<'a> {
         let mut names = path.split('.').filter(|name| !name.is_empty());
         let mut names = names.by_ref().chain([user.name()]);
         let first = names.next()?;
-        let mut scopes = user.ancestors().chain(self.packages());
+        // What a pin is connected to is named in the module around the instance.
+        let enclosing = user.ancestors().filter(|it| it.kind() != Kind::Instance);
+        let mut scopes = enclosing.chain(self.packages());
         let start = scopes.find_map(|scope| self.declared_in(scope, first));
         let start = start.or_else(|| self.units.iter().copied().find(|unit| unit.name() == first));
         names.try_fold(start?, |scope, name| self.declared_in(scope, name))

@@ -10,6 +10,7 @@ use super::{Pace, Testbench};
 use crate::chip::time::{NEVER, Nanos};
 use crate::dut::clocks::Rest;
 use crate::error::{Error, Result};
+use crate::sim::assertions::HeldFailure;
 use crate::sim::chip_model::{ChipModel, LcdWords};
 use crate::sim::design::Design;
 use crate::sim::ports::{input, output, when};
@@ -36,6 +37,10 @@ pub(crate) struct ExternalChip {
     lcd: [LcdWords; 2],
     /// A request has been sent ahead of the call that it belongs to.
     prepared: Option<Request>,
+    assertions_from: Nanos,
+    held_failure: Option<HeldFailure>,
+    /// The time of the latest input or sample edge that the chip was given.
+    now: Nanos,
     stop_cause: Option<String>,
 }
 
@@ -53,6 +58,9 @@ impl ExternalChip {
             lines: 0,
             lcd: [[0; _]; 2],
             prepared: None,
+            assertions_from: NEVER,
+            held_failure: None,
+            now,
             stop_cause: None,
         })
     }
@@ -115,7 +123,16 @@ impl ExternalChip {
     /// Returns the cycles run, whether an output moved in the pause, and the word of outputs.
     fn answer(&mut self) -> (u64, bool, u64) {
         if self.stop_cause.is_none() {
-            match self.read_answer() {
+            if self.now >= self.assertions_from {
+                self.link.holdable = None;
+            }
+            let answer = self.read_answer();
+            if self.held_failure.is_none() {
+                let time = self.now;
+                let message = self.link.first_held.clone();
+                self.held_failure = message.map(|message| HeldFailure { time, message });
+            }
+            match answer {
                 Ok(answer) => return answer,
                 Err(cause) => self.stop_cause = Some(cause),
             }
@@ -183,6 +200,7 @@ impl ChipModel for ExternalChip {
         // Later inputs of one instant do not wait, so that the board finds a loop through its nets.
         let is_first_of_instant = now > self.last_input;
         self.last_input = now;
+        self.now = now;
         let has_clock = self.bench.phases.period() != 0;
         if is_first_of_instant && !has_clock && self.stop_cause.is_none() {
             self.inputs_wait = true;
@@ -211,6 +229,7 @@ impl ChipModel for ExternalChip {
         } else {
             cycles.min(MOST_CYCLES)
         };
+        self.now = first;
         let request = match self.prepared.take() {
             Some(request) => request,
             None => self.request_cycles(first, most),
@@ -239,6 +258,14 @@ impl ChipModel for ExternalChip {
 
     fn stop_cause(&mut self) -> Option<String> {
         self.stop_cause.clone()
+    }
+
+    fn assert_from(&mut self, time: Nanos) {
+        self.assertions_from = time;
+    }
+
+    fn held_failure(&mut self) -> Option<HeldFailure> {
+        self.held_failure.clone()
     }
 
     fn take_dump(&mut self) -> &[u8] {

@@ -10,6 +10,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::Testbench;
+use super::holdable::Holdable;
 use crate::error::{Error, Result};
 use crate::tools::error_reports::ErrorScanner;
 use crate::tools::process::{Job, LogTrimmer, SLOW_STEP};
@@ -37,6 +38,10 @@ pub(super) struct Link {
     log_read: u64,
     trimmer: LogTrimmer,
     errors: ErrorScanner,
+    /// While the design is in its power-on state, the reports that do not end the simulation.
+    pub holdable: Option<Holdable>,
+    /// The first of those that came.
+    pub first_held: Option<String>,
     /// Goes up with each request and each answer, so it is odd while an answer is due.
     steps: Arc<AtomicU64>,
     watchdog: Option<JoinHandle<Option<Fate>>>,
@@ -80,6 +85,8 @@ impl Link {
             log_read: 0,
             trimmer: job.log_trimmer(),
             errors: ErrorScanner::new(error_pattern),
+            holdable: Some(bench.holdable.clone()),
+            first_held: None,
             steps,
             watchdog: Some(thread::spawn(move || {
                 watch(job, &watched, &released, waker)
@@ -167,7 +174,14 @@ impl Link {
         {
             _ = io::stderr().write_all(line.as_bytes());
         }
-        self.errors.scan(&text).map_or(Ok(()), Err)
+        let report = self.errors.scan(&text, |report| {
+            let is_held = self.holdable.as_ref().is_some_and(|it| it.includes(report));
+            if is_held && self.first_held.is_none() {
+                self.first_held = Some(report.to_owned());
+            }
+            !is_held
+        });
+        report.map_or(Ok(()), Err)
     }
 }
 

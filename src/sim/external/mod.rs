@@ -2,6 +2,7 @@
 //! lockstep with the board over two named pipes.
 
 mod chip;
+mod holdable;
 mod link;
 pub(super) mod testbench;
 mod timeline;
@@ -10,6 +11,7 @@ mod wiring;
 use std::time::Duration;
 
 pub(super) use self::chip::ExternalChip;
+use self::holdable::Holdable;
 pub(super) use self::wiring::{BitExpr, BitWiring};
 use crate::tools::commands::{Commands, Values};
 use crate::tools::scratch::Scratch;
@@ -59,4 +61,5 @@ pub(crate) struct Testbench {
     pub(super) values: Values,
     pub(super) wiring: BitWiring,
     pub(super) phases: Phases,
+    holdable: Holdable,
 }

@@ -1,14 +1,16 @@
-// Puts a Verilated lcd_cosim_bench behind the Model interface, through its ports and eval() alone.
+// Puts a Verilated lcd_cosim_bench behind the Model interface.
 #pragma once
 
 #include <algorithm>
 #include <cstring>
+#include <optional>
 #include <stdexcept>
 
 #include "assertions.h"
 #include "dump.h"
 #include "model.h"
 #include "power_on.h"
+#include "rest.h"
 #include "runtime.h"
 #include "verilated.h"
 
@@ -36,8 +38,10 @@ class Adapter final : public Model {
 
   std::uint64_t settle(std::uint64_t inputs, std::uint64_t now) noexcept override {
     guarded([&] {
+      if (VL_UNLIKELY(dump_)) note_pause(now);
       advance(now);
-      if (dump_ && top_->lines_i != inputs) resume_dumping();
+      if (VL_UNLIKELY(dump_) && top_->lines_i != inputs) resume_dumping();
+      looks_.restart();
       top_->lines_i = inputs;
       evaluate();
     });
@@ -47,7 +51,7 @@ class Adapter final : public Model {
   std::uint64_t run(std::uint64_t first, std::uint64_t cycles) noexcept override {
     std::uint64_t ran = 1;
     guarded([&] {
-      for (; cycle(edge_time(first, ran - 1)), ran < cycles && !has_news();) ++ran;
+      while (!cycle(edge_time(first, ran - 1)) && ran < cycles && !has_news()) ++ran;
     });
     return report(ran);
   }
@@ -62,7 +66,7 @@ class Adapter final : public Model {
         Adapter& chip = *static_cast<Adapter*>(chips[at]);
         chip.guarded([&] { chip.cycle(now); });
         results[at] = ran;
-        if (VL_UNLIKELY(chip.has_news() || chip.stopped_)) {
+        if (VL_UNLIKELY(chip.rests_ || chip.has_news() || chip.stopped_)) {
           if (chip.has_moved() || chip.stopped_) cycles = ran;
           awake &= ~(1u << at);
         }
@@ -82,17 +86,14 @@ class Adapter final : public Model {
 
   const std::string& stop_cause() const noexcept override { return stop_cause_; }
 
+  const std::string& claim_refutation() const noexcept override { return claim_refutation_; }
+
   void assert_from(std::uint64_t time) noexcept override { context_->assertions_from = ticks(time); }
 
-  const std::string& held_failures() noexcept override {
-    held_failures_.clear();
-    for (const HeldFailure& failure : context_->held) {
-      held_failures_.append(failure.file).push_back(0);
-      held_failures_.append(std::to_string(failure.line)).push_back(0);
-      held_failures_.append(std::to_string(nanoseconds(failure.time))).push_back(0);
-      held_failures_.append(failure.message).push_back(0);
-    }
-    return held_failures_;
+  const std::string& held_failure() const noexcept override { return context_->first_held; }
+
+  std::uint64_t held_failure_time() const noexcept override {
+    return nanoseconds(context_->first_held_time);
   }
 
   const std::string& take_dump() noexcept override {
@@ -120,8 +121,11 @@ class Adapter final : public Model {
  private:
   static constexpr std::uint64_t kLcdMoved = 1ull << 48, kStopped = 1ull << 49, kIdle = 1ull << 50;
   static constexpr int kCyclesShift = 51, kSegmentWord = 4, kFractionBits = 20;
-  // With kDumpsNearEdges, the cycles that are dumped after a pin has moved.
-  static constexpr std::uint64_t kDumpedCycles = 64;
+  // Among the inputs: the design's divider runs, so no claim of rest holds.
+  static constexpr std::uint64_t kDividerRuns = 1ull << 43;
+  // With kDumpsNearEdges: the cycles without rest that are all dumped, and from then on the cycles
+  // that are dumped after a pin has moved.
+  static constexpr std::uint64_t kBusyCycles = 65'536, kCyclesAfterAnEdge = 64;
   static constexpr std::uint32_t kMostSlots = 10'000'000;
   // Only its address matters.
   static inline char class_tag_;
@@ -137,19 +141,25 @@ class Adapter final : public Model {
     power_on_stream = power_on.seed;
     add_plusargs(power_on.plusargs);
     const bool dumps = flags_ & (kDumpsNearEdges | kDumpsEveryCycle);
-    context_->traceEverOn(dumps);
+    context_->traceEverOn(dumps || (flags_ & kChecksClaim));
     top_ = std::make_unique<Top>(context_.get());
     if (dumps) dump_ = std::make_unique<Dump>(*top_);
+    is_dumping_ = dumps;
+    if (flags_ & (kFindsRest | kChecksClaim)) {
+      state_.emplace(*top_);
+      looks_ = LookSchedule(flags_, power_on.claimed_cycles, state_->bytes());
+    }
+    pulse_ = &top_->rootp->lcd_cosim_bench__DOT__pulse;
 
     for (int exponent = context_->timeprecision(); exponent != -9;) {
       exponent < -9 ? (ticks_per_ns_ *= 10, ++exponent) : (ns_per_tick_ *= 10, --exponent);
     }
     if (power_on.sample_hz != 0) period_ = (1'000'000'000ull << kFractionBits) / power_on.sample_hz;
     heeded_lines_ = flags_ & kHeedsIdle ? ~0ull : ~kIdle;
-    may_toggle_ = (flags_ & kRisingEdgeOnly) && !VM_TIMING && ns_per_tick_ == 1;
-    toggles_ = may_toggle_ && !dumps;
+    may_pulse_ = (flags_ & kRisingEdgeOnly) && !VM_TIMING && ns_per_tick_ == 1;
+    pulses_ = may_pulse_ && !dumps;
 
-    top_->clk_level_i = top_->clk_toggle_i = 0;
+    top_->clk_level_i = 0;
     top_->lines_i = power_on.inputs;
     set_time(power_on.now);
     // The first evaluation runs the initial blocks, which may draw random values too.
@@ -186,30 +196,84 @@ class Adapter final : public Model {
     return first + (later * period_ >> kFractionBits);
   }
 
-  // One cycle of the sample clock, which ends with its rising edge at `now`.
-  void cycle(std::uint64_t now) {
-    if (VL_UNLIKELY(!toggles_)) return cycle_with_both_edges(now);
+  // One cycle of the sample clock, which ends with its rising edge at `now`. Returns whether the
+  // design has been found to rest.
+  bool cycle(std::uint64_t now) {
+    if (VL_UNLIKELY(looks_.is_due(is_idle()))) return compare_across_cycle(now);
+    clock(now);
+    return false;
+  }
+
+  bool is_idle() const { return top_->lines_o & kIdle; }
+
+  VL_ATTR_NOINLINE bool compare_across_cycle(std::uint64_t now) {
+    const bool is_claimed = looks_.is_claimed(is_idle()) && !(top_->lines_i & kDividerRuns);
+    if (is_claimed && looks_.is_last_chance()) {
+      refute_claim(now);
+    } else if (is_claimed || looks_.finds_rest()) {
+      state_->take();
+      clock(now);
+      rests_ = state_->is_current();
+    } else {
+      clock(now);
+    }
+    if (!rests_) looks_.stays_awake(is_claimed);
+    return rests_;
+  }
+
+  // Runs a cycle between two dumps of every signal, which show what still moves.
+  VL_ATTR_COLD VL_ATTR_NOINLINE void refute_claim(std::uint64_t now) {
+    const std::lock_guard<std::mutex> guard(construction_lock());
+    Dump evidence(*top_);
+    evidence.dump(now_);
+    clock(now);
+    evidence.forget_values();
+    evidence.dump(now_);
+    evidence.take(claim_refutation_);
+  }
+
+  void clock(std::uint64_t now) {
+    if (VL_UNLIKELY(!pulses_)) return clock_with_both_edges(now);
     context_->time((now_ = now) * ticks_per_ns_);
-    top_->clk_toggle_i ^= 1;
+    *pulse_ = 1;
     top_->eval();
   }
 
-  VL_ATTR_NOINLINE void cycle_with_both_edges(std::uint64_t now) {
+  VL_ATTR_NOINLINE void clock_with_both_edges(std::uint64_t now) {
+    if (dump_) note_pause(now);
     advance(now - std::min(now, period_ >> (kFractionBits + 1)));
     top_->clk_level_i = 0;
     evaluate();
+    if (is_dumping_ && has_dumped_enough()) {
+      dump_->interrupt(now_);
+      is_dumping_ = false;
+      pulses_ = may_pulse_;
+      if (pulses_) return clock(now);
+    }
     advance(now);
     top_->clk_level_i = 1;
     evaluate();
-    if (++quiet_cycles_ >= kDumpedCycles && may_toggle_ && !(flags_ & kDumpsEveryCycle)) {
-      top_->clk_level_i = 0;
-      top_->eval();
-      toggles_ = true;
-    }
+  }
+
+  // Counts a dumped cycle.
+  bool has_dumped_enough() {
+    ++quiet_cycles_;
+    ++busy_cycles_;
+    return (flags_ & kDumpsNearEdges) && busy_cycles_ > kBusyCycles &&
+           quiet_cycles_ > kCyclesAfterAnEdge;
+  }
+
+  // Time that has passed without a cycle shows that the design has rested.
+  void note_pause(std::uint64_t now) {
+    if (now > now_ + (period_ >> (kFractionBits - 1))) busy_cycles_ = 0;
   }
 
   // A pin has moved. The dump is to show both edges of the clock.
-  void resume_dumping() { quiet_cycles_ = 0, toggles_ = false; }
+  void resume_dumping() {
+    quiet_cycles_ = 0;
+    is_dumping_ = true;
+    pulses_ = false;
+  }
 
   // Runs the delays that end before `now`, and sets the time.
   void advance(std::uint64_t now) {
@@ -239,8 +303,8 @@ class Adapter final : public Model {
     top_->eval();
     throw_pending_stop();
     if (VL_UNLIKELY(dump_)) {
-      if (has_moved()) quiet_cycles_ = 0;
-      if (quiet_cycles_ < kDumpedCycles || flags_ & kDumpsEveryCycle) dump_->dump(now_);
+      if (has_moved()) resume_dumping();
+      if (is_dumping_) dump_->dump(now_);
     }
   }
 
@@ -271,12 +335,14 @@ class Adapter final : public Model {
   }
 
   std::uint64_t report(std::uint64_t ran) {
-    if (VL_UNLIKELY(dump_) && toggles_ && has_moved()) {
+    if (VL_UNLIKELY(dump_) && !is_dumping_ && (rests_ || has_moved())) {
       resume_dumping();
       dump_->dump(now_);
     }
     lines_ = top_->lines_o & ~kIdle;
     std::uint64_t word = (top_->lines_o & heeded_lines_) | (stopped_ ? kStopped : 0);
+    if (rests_) word |= kIdle;
+    rests_ = false;
     if (lcd_moved()) {
       std::memcpy(&lcd_words_[0], std::addressof(top_->bp_o), sizeof top_->bp_o);
       std::memcpy(&lcd_words_[kSegmentWord], std::addressof(top_->seg_o), sizeof top_->seg_o);
@@ -290,16 +356,23 @@ class Adapter final : public Model {
   std::unique_ptr<Dump> dump_;
   const std::uint32_t flags_;
   // Whether a cycle may be one evaluation, and whether it is now.
-  bool may_toggle_ = false, toggles_ = false;
-  bool stopped_ = false;
+  bool may_pulse_ = false, pulses_ = false;
+  CData* pulse_ = nullptr;
+  bool stopped_ = false, is_dumping_ = false;
+  std::optional<StateCopy> state_;
+  LookSchedule looks_;
+  // The last cycle has shown that the design rests.
+  bool rests_ = false;
   std::uint64_t heeded_lines_ = 0;
   // The design's precision, of which one is 1; and the sample period, with kFractionBits.
   std::uint64_t ticks_per_ns_ = 1, ns_per_tick_ = 1, period_ = 0;
-  std::uint64_t now_ = 0, quiet_cycles_ = 0;
+  std::uint64_t now_ = 0;
+  // The dumped cycles since a pin last moved, and since the design last rested.
+  std::uint64_t quiet_cycles_ = 0, busy_cycles_ = 0;
   // The outputs as last reported.
   std::uint64_t lines_ = 0;
   LcdWords lcd_words_ = {};
-  std::string stop_cause_, dumped_, held_failures_;
+  std::string stop_cause_, dumped_, claim_refutation_;
 };
 
 }  // namespace lcd

@@ -4,18 +4,10 @@
 #include <cstdint>
 #include <cstring>
 #include <string>
-#include <vector>
 
 #include "verilated.h"
 
 namespace lcd {
-
-struct HeldFailure {
-  const char* file;
-  int line;
-  std::uint64_t time;
-  std::string message;
-};
 
 // The context of every model.
 class Context final : public VerilatedContext {
@@ -29,22 +21,21 @@ class Context final : public VerilatedContext {
   std::uint64_t assertions_from = 0;
   // The message of the assertion that is failing. Verilator prints it, and then stops without it.
   std::string failure;
-  // The first failure that was held back at each place, in order of time.
-  std::vector<HeldFailure> held;
+  // The message and the time of the first failure that was held back.
+  std::string first_held;
+  std::uint64_t first_held_time = 0;
 };
 
 // Decides about a stop in the generated function of this name. An initial block does not wait for
 // a reset: it checks parameters. A `$stop` has no message and is no assertion.
-VL_ATTR_COLD VL_ATTR_NOINLINE inline bool hold_back(const char* function, const char* file,
-                                                    int line) {
+VL_ATTR_COLD VL_ATTR_NOINLINE inline bool hold_back(const char* function) {
   Context& context = Context::current();
   if (std::strstr(function, "__eval_initial") || std::strstr(function, "__eval_static")) return false;
   if (!context.holds_assertions() || context.failure.empty()) return false;
-  bool is_new = true;
-  for (const HeldFailure& old : context.held) {
-    if (old.line == line && std::strcmp(old.file, file) == 0) is_new = false;
+  if (context.first_held.empty()) {
+    context.first_held = context.failure;
+    context.first_held_time = context.time();
   }
-  if (is_new) context.held.push_back({file, line, context.time(), context.failure});
   context.failure.clear();
   return true;
 }

@@ -3,19 +3,18 @@
 `begin_keywords "1800-2017"
 // verilator coverage_off
 module lcd_cosim_bench (
-    // The sample clock: either its level, or a line that moves once for each rising edge.
     input  wire                     clk_level_i,
-    input  wire                     clk_toggle_i,
     input  wire [             63:0] lines_i,
     output wire [             63:0] lines_o,
     output wire [ `LCD_BP_BITS-1:0] bp_o,
     output wire [`LCD_SEG_BITS-1:0] seg_o
 );
 
-  // A toggle gives a pulse that ends within the same evaluation, so a cycle takes one and not two.
-  reg  toggled_q = 1'b0;
-  wire clk_i = clk_level_i || clk_toggle_i != toggled_q;
-  always @(posedge clk_i) toggled_q <= clk_toggle_i;
+  // The shim gives the sample clock by its level, or by setting `pulse`. That pulse ends within the
+  // same evaluation, so a cycle takes one and not two, and leaves no mark in the model's state.
+  reg  pulse /*verilator public_flat_rw*/ = 1'b0;
+  wire clk_i = clk_level_i || pulse;
+  always @(posedge clk_i) pulse <= 1'b0;
 
   wire rst_ni = lines_i[0];
   wire scl_i = lines_i[8];
@@ -23,6 +22,14 @@ module lcd_cosim_bench (
   wire sync_ni = lines_i[24];
   wire lcd_clk_i = lines_i[32];
   wire osc_i = lines_i[40];
+
+  // For a design with [oscillator]: the bench holds the divider, gives its signal, and reads it.
+  wire stand_in_i = lines_i[41];
+  wire stand_in_level_i = lines_i[42];
+  wire divided_o;
+`ifndef LCD_STAND_IN
+  assign divided_o = 1'b0;
+`endif
 
   // All that an input feeds is worked out in every evaluation, so the straps are read just once.
   reg [5:0] straps /*verilator public_flat_rd*/ = lines_i[53:48];
@@ -42,7 +49,7 @@ module lcd_cosim_bench (
 `endif
 
   assign lines_o = {
-    13'd0, idle_o, 13'd0, stray_o, half_bias_o,
+    13'd0, idle_o, 9'd0, divided_o, 3'd0, stray_o, half_bias_o,
     7'd0, lcd_clk_oe_o, 7'd0, lcd_clk_o, 7'd0, sync_low_o, 7'd0, sda_low_o
   };
 

@@ -34,11 +34,11 @@ Factory* library_factory(const std::string& path) {
 std::unique_ptr<Model> create(const std::string& name, bool is_library, std::int32_t fill,
                               std::int32_t seed, std::uint64_t inputs, std::uint64_t now,
                               std::uint32_t sample_hz, std::uint32_t flags,
-                              const std::string& plusargs) {
+                              std::uint32_t claimed_cycles, const std::string& plusargs) {
   Factory* factory = is_library ? library_factory(name) : built_in_factory(name);
   if (!factory) throw std::runtime_error("no RTL is built in for " + name);
   return std::unique_ptr<Model>(
-      factory({fill, seed, inputs, now, sample_hz, flags, plusargs.c_str()}));
+      factory({fill, seed, inputs, now, sample_hz, flags, claimed_cycles, plusargs.c_str()}));
 }
 
 }  // namespace lcd

@@ -18,8 +18,18 @@ class Dump final : VerilatedVcdFile {
     vcd_.open("memory");
   }
 
-  // Verilator drops a second dump at one time, so the stamps count 1024 to the nanosecond.
-  void dump(std::uint64_t now) { vcd_.dump(stamp_ = std::max(stamp_ + 1, now << 10)); }
+  void dump(std::uint64_t now) { vcd_.dump(next_stamp(now)); }
+
+  // Marks every signal as unknown from `now` to the next dump, which gives all their values again.
+  void interrupt(std::uint64_t now) {
+    vcd_.flush();
+    const std::string mark = '#' + std::to_string(next_stamp(now)) + "\n$dumpoff\n";
+    write(mark.data(), mark.size());
+    forget_values();
+  }
+
+  // Makes the next dump give every signal, whether it has changed or not.
+  void forget_values() { vcd_.openNext(false); }
 
   // Replaces `text` with what has been written since the last call.
   void take(std::string& text) {
@@ -30,6 +40,9 @@ class Dump final : VerilatedVcdFile {
   }
 
  private:
+  // Verilator drops a second dump at one time, so the stamps count 1024 to the nanosecond.
+  std::uint64_t next_stamp(std::uint64_t now) { return stamp_ = std::max(stamp_ + 1, now << 10); }
+
   bool open(const std::string&) override { return true; }
   void close() override {}
   ssize_t write(const char* bytes, ssize_t length) override {

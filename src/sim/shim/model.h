@@ -19,6 +19,10 @@ enum Flags : std::uint32_t {
   kDumpsNearEdges = 4,
   kDumpsEveryCycle = 8,
   kHoldsAssertions = 16,
+  // The model's bytes are all of the design's state, so it rests when they stand still.
+  kFindsRest = 32,
+  // The design rests where its DUT file claims so, if the bytes stand still then.
+  kChecksClaim = 64,
 };
 
 // No method throws. After $finish, $fatal, a failed assertion or an endless loop, the chip stands
@@ -41,11 +45,13 @@ class Model {
   virtual std::uint64_t next_event() noexcept = 0;
   virtual const LcdWords& lcd_words() const noexcept = 0;
   virtual const std::string& stop_cause() const noexcept = 0;
+  // Empty, or with kChecksClaim a VCD of one cycle that changed the state against the claim.
+  virtual const std::string& claim_refutation() const noexcept = 0;
   // With kHoldsAssertions, a failed assertion stops the chip only from this time on.
   virtual void assert_from(std::uint64_t time) noexcept = 0;
-  // The first failure before that of each assertion: its file, line, time and message, each ended by
-  // a null character.
-  virtual const std::string& held_failures() noexcept = 0;
+  // The message and the time of the first failure before that. The message is empty if there is none.
+  virtual const std::string& held_failure() const noexcept = 0;
+  virtual std::uint64_t held_failure_time() const noexcept = 0;
   // What has been added to the VCD of the design's own signals since the last call.
   virtual const std::string& take_dump() noexcept = 0;
   // Runs the final blocks.
@@ -73,6 +79,8 @@ struct PowerOn {
   std::int32_t fill, seed;
   std::uint64_t inputs, now;
   std::uint32_t sample_hz, flags;
+  // `rest_cycles`, or 0.
+  std::uint32_t claimed_cycles;
   // One a line.
   const char* plusargs;
 };
@@ -87,6 +95,6 @@ Factory* built_in_factory(const std::string& name);
 std::unique_ptr<Model> create(const std::string& name, bool is_library, std::int32_t fill,
                               std::int32_t seed, std::uint64_t inputs, std::uint64_t now,
                               std::uint32_t sample_hz, std::uint32_t flags,
-                              const std::string& plusargs);
+                              std::uint32_t claimed_cycles, const std::string& plusargs);
 
 }  // namespace lcd

@@ -36,8 +36,7 @@ Words& power_on_words(int width, Words&& words) {
 
 }  // namespace lcd
 
-#define VL_STOP_MT(file, line, ...) \
-  (lcd::hold_back(__func__, file, line) ? void() : VL_STOP_MT(file, line, __VA_ARGS__))
+#define VL_STOP_MT(...) (lcd::hold_back(__func__) ? void() : VL_STOP_MT(__VA_ARGS__))
 #define VL_SCOPED_RAND_RESET_I(width, ...) static_cast<IData>(lcd::power_on_bits(width))
 #define VL_SCOPED_RAND_RESET_Q(width, ...) lcd::power_on_bits(width)
 #define VL_SCOPED_RAND_RESET_W(width, words, ...) lcd::power_on_words(width, words)

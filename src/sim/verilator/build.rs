@@ -31,6 +31,7 @@ pub(in crate::sim) fn build(
     let (tool, work) = (Tool::find()?, Scratch::new()?);
     let mut verilation = Verilation::new(&tool, file, &work)?;
     let design = verilation.elaborate()?;
+    file.check_divider(&design.tree)?;
     let connections = Connections::new(file, &design.ports, Some(&design.tree))?;
     let settings = file.digest();
     let recipe = [
@@ -69,6 +70,7 @@ pub(in crate::sim) fn build(
         built.library = dpi::link(&cxx, file, &builder.cache, &built.library)
             .map_err(|error| error.in_file(file.path.display()))?;
     }
+    built.tree = design.tree;
     Ok(built)
 }
 

@@ -7,6 +7,7 @@ use cxx::let_cxx_string;
 
 use crate::chip::time::Nanos;
 use crate::dut::clocks::Rest;
+use crate::dut::state::VisibleState;
 use crate::error::{Error, Result};
 use crate::sim::assertions::HeldFailure;
 use crate::sim::bridge::{self, Handle};
@@ -20,6 +21,8 @@ const RISING_EDGE_ONLY: u32 = 2;
 const DUMPS_NEAR_EDGES: u32 = 4;
 const DUMPS_EVERY_CYCLE: u32 = 8;
 const HOLDS_ASSERTIONS: u32 = 16;
+const FINDS_REST: u32 = 32;
+const CHECKS_CLAIM: u32 = 64;
 
 pub(in crate::sim) struct Verilated {
     model: Handle,
@@ -50,18 +53,33 @@ impl Verilated {
         // Verilator takes a positive seed; zero would make it pick one.
         let seed = (seed % i32::MAX as u64) as i32 + 1;
         let flags = [
-            (design.rest == Rest::Reported, HEEDS_IDLE),
+            (design.unchecked_claim() == Rest::Reported, HEEDS_IDLE),
             (design.rising_edge_only, RISING_EDGE_ONLY),
-            (design.dumping == Dumping::NearEdges, DUMPS_NEAR_EDGES),
+            (design.dumping == Dumping::Bounded, DUMPS_NEAR_EDGES),
             (design.dumping == Dumping::EveryCycle, DUMPS_EVERY_CYCLE),
             (design.library.is_some(), HOLDS_ASSERTIONS),
+            (design.visible_state == VisibleState::Whole, FINDS_REST),
+            (design.checks_claim(), CHECKS_CLAIM),
         ];
         let flags = flags.iter().map(|&(set, flag)| u32::from(set) * flag).sum();
         let (is_library, hz) = (design.library.is_some(), design.sample_hz.unwrap_or(0));
+        let claimed_cycles = match design.rest {
+            Rest::After(cycles) => cycles,
+            Rest::Never | Rest::Reported => 0,
+        };
         let_cxx_string!(name = name);
         let_cxx_string!(plusargs = design.plusargs.join("\n"));
         let model = bridge::create(
-            &name, is_library, fill, seed, inputs, now, hz, flags, &plusargs,
+            &name,
+            is_library,
+            fill,
+            seed,
+            inputs,
+            now,
+            hz,
+            flags,
+            claimed_cycles,
+            &plusargs,
         )
         .map_err(|error| Error::new(format!("cannot load the design: {}", error.what())))?;
         let mut chip = Self {
@@ -111,23 +129,25 @@ impl ChipModel for Verilated {
         (!cause.is_empty()).then(|| cause.to_string_lossy().into_owned())
     }
 
+    fn claim_refutation(&mut self) -> Option<Vec<u8>> {
+        let model = self.model.get();
+        let vcd = model.claim_refutation();
+        (!vcd.is_empty()).then(|| vcd.as_bytes().to_vec())
+    }
+
     fn assert_from(&mut self, time: Nanos) {
         self.model.get().assert_from(time);
     }
 
-    fn held_failures(&mut self) -> Vec<HeldFailure> {
-        let text = self.model.get().held_failures().to_string_lossy();
-        let fields: Vec<&str> = text.split('\0').collect();
-        let mut failures = Vec::new();
-        for [_file, _line, time, message] in fields.as_chunks().0 {
-            // Verilator begins the message with the time, in a unit of its own.
-            let message = message.split_once("] ").map_or(*message, |(_, rest)| rest);
-            failures.push(HeldFailure {
-                time: time.parse().unwrap_or_default(),
-                message: message.to_owned(),
-            });
-        }
-        failures
+    fn held_failure(&mut self) -> Option<HeldFailure> {
+        let model = self.model.get();
+        let message = model.held_failure().to_string_lossy();
+        // Verilator begins the message with the time, in a unit of its own.
+        let message = message.split_once("] ").map_or(&*message, |(_, rest)| rest);
+        (!message.is_empty()).then(|| HeldFailure {
+            time: model.held_failure_time(),
+            message: message.to_owned(),
+        })
     }
 
     fn take_dump(&mut self) -> &[u8] {

@@ -6,6 +6,7 @@
 
 use crate::chip::pins::StrayDrive;
 use crate::dut::connections::{Connections, Slice};
+use crate::dut::divider::Divider;
 use crate::dut::file::DutFile;
 use crate::dut::portmap::{Pad, Port};
 use crate::dut::ports::{Shape, TopPort};
@@ -67,9 +68,14 @@ pub(super) fn generate(file: &DutFile, connections: &Connections) -> String {
     wrapper.feed_inputs();
     wrapper.read_outputs();
     wrapper.watch_strays();
+    let mut stand_in = "";
+    if let Some(divider) = &file.divider {
+        wrapper.stand_in_for(divider);
+        stand_in = "`define LCD_STAND_IN\n";
+    }
     format!(
         "`begin_keywords \"1800-2017\"\n// verilator coverage_off\n{}\n{}`end_keywords\n\
-         `define LCD_BP_BITS {}\n`define LCD_SEG_BITS {}\n{BENCH_TOP}",
+         `define LCD_BP_BITS {}\n`define LCD_SEG_BITS {}\n{stand_in}{BENCH_TOP}",
         wrapper.inner.text(INNER),
         wrapper.outer.text(TOP),
         width(file, Port::Backplanes),
@@ -262,6 +268,15 @@ impl Wrapper<'_> {
         }
         self.outer.port("output wire [3:0] stray_o");
         self.outer.line(format!("assign stray_o = {choices}4'd0;"));
+    }
+
+    fn stand_in_for(&mut self, divider: &Divider) {
+        for module in [&mut self.outer, &mut self.inner] {
+            module.port("input wire stand_in_i");
+            module.port("input wire stand_in_level_i");
+            module.port("output wire divided_o");
+        }
+        self.inner.body.extend(divider.forces());
     }
 
     /// A term as an expression of the outer module.

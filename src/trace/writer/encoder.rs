@@ -15,7 +15,7 @@ use crate::chip::time::{MICROSECOND, Nanos};
 use crate::error::{Error, Result};
 use crate::model::{ByteKind, Effect, Levels};
 use crate::trace::own::description;
-use crate::trace::own::design::DesignSignals;
+use crate::trace::own::design::{DesignSignals, value_and_code};
 use crate::trace::own::format::Format;
 use crate::trace::own::signals::{LevelSignals, Signals};
 
@@ -279,10 +279,11 @@ fn write_levels(
 fn write_design(dump: &mut dyn Dump, signals: &Signals, chip: usize, changes: &[u8]) {
     let (mut words, mut unknown) = (Vec::new(), Vec::new());
     for line in changes.split(|&byte| byte == b'\n') {
-        let (value, code) = match (line, line.iter().position(|&byte| byte == b' ')) {
-            ([b'b' | b'r', ..], Some(space)) => (&line[1..space], &line[space + 1..]),
-            ([b'0' | b'1' | b'x' | b'z', ..], None) => line.split_at(1),
-            _ => continue,
+        if line == b"$dumpoff" {
+            write_unknown_design(dump, signals, chip);
+        }
+        let Some((value, code)) = value_and_code(line) else {
+            continue;
         };
         let Some(&signal) = signals.chips[chip].design_codes.get(code) else {
             continue;
@@ -303,5 +304,21 @@ fn write_design(dump: &mut dyn Dump, signals: &Signals, chip: usize, changes: &[
             unknown[bit / 64] |= u64::from(letter > b'1') << (bit % 64);
         }
         dump.bits(signal, &words, &unknown);
+    }
+}
+
+/// Shows all of a design's own signals as unknown, as they are not recorded for a while.
+fn write_unknown_design(dump: &mut dyn Dump, signals: &Signals, chip: usize) {
+    // The order of a map would make the trace differ from run to run.
+    let mut recorded: Vec<_> = signals.chips[chip].design_codes.iter().collect();
+    recorded.sort_unstable_by_key(|&(code, _)| code);
+    for (_, &signal) in recorded {
+        match signals.get(signal).kind.width() {
+            Some(width) => {
+                let words = width.div_ceil(64) as usize;
+                dump.bits(signal, &vec![0; words], &vec![!0; words]);
+            }
+            None => dump.real(signal, f64::NAN),
+        }
     }
 }

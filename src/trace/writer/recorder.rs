@@ -10,7 +10,7 @@ use crate::chip::board::Board;
 use crate::chip::pins::{Lines, Pins, Subscriber};
 use crate::chip::time::{MILLISECOND, Nanos};
 use crate::error::Result;
-use crate::trace::own::design::DesignSignals;
+use crate::trace::own::design::{DesignSignals, time_of_stamp};
 use crate::trace::own::format::Format;
 
 /// A byte is labelled from its first bit on, but known only at its last, so changes wait this long
@@ -18,9 +18,6 @@ use crate::trace::own::format::Format;
 const HOLD: Nanos = NOTE_LAG + 10 * MILLISECOND;
 /// Bounds the memory when changes are dense, and then bytes are short.
 const MAX_HELD: usize = 2048;
-
-/// In the VCD of a design's own signals.
-const STAMPS_PER_NANOSECOND: u64 = 1024;
 
 /// A trace being written. One that is dropped before [`Recorder::finish`] reads as cut short.
 pub(crate) struct Recorder {
@@ -156,18 +153,18 @@ impl Subscriber for Recorder {
             .split_inclusive(|&byte| byte == b'\n')
             .chain([&b"#"[..]])
         {
-            let Some(stamp) = line.strip_prefix(b"#") else {
+            if !line.starts_with(b"#") {
                 changes.extend_from_slice(line);
                 continue;
-            };
+            }
             if !changes.is_empty() {
                 self.hold(
                     self.design_times[chip].min(now),
                     Record::Design(chip, std::mem::take(&mut changes).into()),
                 );
             }
-            if let Ok(stamp) = String::from_utf8_lossy(stamp).trim().parse::<u64>() {
-                self.design_times[chip] = stamp / STAMPS_PER_NANOSECOND;
+            if let Some(time) = time_of_stamp(line) {
+                self.design_times[chip] = time;
             }
         }
         self.release(now)

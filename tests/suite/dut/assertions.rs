@@ -17,8 +17,9 @@ rest_cycles = 16
 ports = { sda = "sda", sync = "sync", lcd_clk = "lcd_clk" }
 "#;
 const RESET: &str = "power_on_reset = true";
-const LIT: &str = "init\nfill D2\nmode 1:4 on\n";
-const TWICE: &str = "init\nfill D2\nmode 1:4 on\nreset\ninit\nfill D2\nmode 1:4 on\n";
+const LIT: &str = "power-on ones\ninit\nfill D2\nmode 1:4 on\n";
+const TWICE: &str =
+    "power-on ones\ninit\nfill D2\nmode 1:4 on\nreset\ninit\nfill D2\nmode 1:4 on\n";
 const WITHOUT_BLINK_SELECT: &str = "write 0x00\nwrite 0x38 C0 80 60 D2 D2\n";
 
 fn run(keys: &str, check: &str, script: &str) -> Value {
@@ -82,4 +83,20 @@ fn the_verdict_says_that_a_chip_was_never_initialised() {
     let outcome = run("", "init", "wait 1 frame\n");
     assert_eq!(stop(&outcome), None);
     assert_has(&outcome["left_out"].to_string(), "never initialised");
+}
+
+#[rstest]
+#[case::before_the_initialisation("init", None)]
+#[case::after_the_initialisation("after-init", Some("not one-hot"))]
+#[case::initial_block("parameter", Some("the width is wrong"))]
+#[ignore = "run by make dut-tests"]
+fn the_same_holds_in_icarus(#[case] check: &str, #[case] message: Option<&str>) {
+    let outcome = run("simulator = 'icarus'", check, LIT);
+    match message {
+        Some(message) => assert_has(&stop(&outcome).unwrap()["message"].to_string(), message),
+        None => {
+            assert_eq!(outcome["verdict"], "pass", "{outcome}");
+            assert_has(&outcome["left_out"].to_string(), "not one-hot");
+        }
+    }
 }

@@ -94,7 +94,9 @@ fn the_suite_has_the_tests_of_regress() -> Result<(), Error> {
 #[test]
 #[ignore = "run by make rust-tests"]
 fn a_false_claim_of_rest_and_a_broken_source_are_errors() -> Result<(), Error> {
-    let hasty = plain("dut.toml", &[("rest_cycles = 64", "rest_cycles = 2")]);
+    // The state of a design with delays cannot be read, so its pins must show that the claim is false.
+    let claim = "timing = true\nrest_cycles = 2\n[ports]";
+    let hasty = plain("dut.toml", &[("[ports]", claim)]);
     let error = TestSuite::new(&options(hasty.path())?, 1).unwrap_err();
     assert!(
         error.to_string().contains("rest_cycles = 2 is false"),

@@ -33,10 +33,19 @@ pub(super) struct BitLayout {
     pub inputs: usize,
     pub outputs: usize,
     pub pads: usize,
+    pub stand_in: Option<StandInBits>,
+}
+
+/// The bits of `inputs` and `outputs` through which the bench stands in for a divider.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct StandInBits {
+    pub hold: usize,
+    pub level: usize,
+    pub divided: usize,
 }
 
 impl BitLayout {
-    pub fn new(connections: &Connections) -> Self {
+    pub fn new(connections: &Connections, has_divider: bool) -> Self {
         let (mut inputs, mut outputs, mut pads) = (1, 1, 1);
         let next = |count: &mut usize| std::mem::replace(count, *count + 1);
         let mut bits = Vec::new();
@@ -63,7 +72,13 @@ impl BitLayout {
             };
             bits.push((0..port.width()).map(bit).collect());
         }
+        let stand_in = has_divider.then(|| StandInBits {
+            hold: next(&mut inputs),
+            level: next(&mut inputs),
+            divided: next(&mut outputs),
+        });
         Self {
+            stand_in,
             bits,
             inputs,
             outputs,
@@ -90,6 +105,11 @@ impl BitLayout {
             if let Some(mask) = output_mask(*port) {
                 lines.push((mask, self.expression(term, wiring)));
             }
+        }
+        if let Some(bits) = self.stand_in {
+            feeds[bits.hold] = Some(BitExpr::Input(input::STAND_IN));
+            feeds[bits.level] = Some(BitExpr::Input(input::STAND_IN_LEVEL));
+            lines.push((output::DIVIDED, BitExpr::Output(bits.divided)));
         }
         let strays = wiring.strays.iter();
         BitWiring {

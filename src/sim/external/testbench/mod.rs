@@ -20,6 +20,7 @@ use crate::dut::sources::{Argument, Sources};
 use crate::dut::wiring::Wiring;
 use crate::error::{Error, Result};
 use crate::sim::built::Built;
+use crate::sim::external::holdable::Holdable;
 use crate::sim::external::{Phases, Testbench};
 use crate::sim::verilator::cache::Traits;
 use crate::tools::commands::{Commands, Language, Simulator, Values};
@@ -57,13 +58,19 @@ pub(in crate::sim) fn build(file: &DutFile, commands: &Commands) -> Result<Built
         }
         None => (outline::ports(file)?, Vec::new()),
     };
-    // A design without a sample clock may have an oscillator of delays, which only its tree shows.
-    let tree = match (&entity, file.sample_hz) {
-        (None, None) => outline::whole_design(file),
-        _ => None,
+    let tree = match (&entity, &file.divider) {
+        (None, _) => outline::whole_design(file),
+        (Some(_), None) => None,
+        (Some(_), Some(divider)) => {
+            let cause = "cannot be driven: the bench stands in only for a divider in Verilog";
+            return Err(divider.signal.error(cause));
+        }
     };
+    if let Some(tree) = &tree {
+        file.check_divider(tree)?;
+    }
     let connections = Connections::new(file, &ports, tree.as_ref())?;
-    let layout = BitLayout::new(&connections);
+    let layout = BitLayout::new(&connections, file.divider.is_some());
     let (language, text) = match &entity {
         Some(entity) => (
             Language::Vhdl,
@@ -89,8 +96,10 @@ pub(in crate::sim) fn build(file: &DutFile, commands: &Commands) -> Result<Built
         values,
         wiring,
         phases,
+        holdable: Holdable::new(file.simulator, tree.as_ref()),
     };
     Ok(Built {
+        tree: tree.unwrap_or_default(),
         testbench: Some(Arc::new(testbench)),
         ..Built::new(folder, &connections, Traits::default(), content)
     })

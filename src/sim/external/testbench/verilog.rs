@@ -51,6 +51,13 @@ pub(super) fn testbench(
             .filter(|(_, bit)| matches!(bit, Bit::Output(_)));
         watched.extend(read.map(|(offset, _)| format!("p{index}[{offset}]")));
     }
+    if let (Some(divider), Some(bits)) = (&file.divider, layout.stand_in) {
+        body.push(format!("wire stand_in_i = inputs[{}] === 1'b1;", bits.hold));
+        body.push(format!("wire stand_in_level_i = inputs[{}];", bits.level));
+        body.push("wire divided_o;".into());
+        body.extend(divider.forces());
+        watched.push("divided_o".into());
+    }
     let parameters: Vec<_> = file
         .parameters
         .iter()

@@ -1,29 +1,33 @@
-//! Tests a DUT file's claim that its design comes to rest: skipping must change no pin.
+//! Tests a DUT file's claim that its design comes to rest, where its state cannot show that:
+//! skipping must change no pin.
 
-use super::{Options, run_into};
+use crate::bench::{Options, run_into};
 use crate::chip::pins::{Pins, Subscriber};
 use crate::chip::time::{MILLISECOND, Nanos, Readable};
 use crate::error::{Error, Result};
-use crate::sim::Rest;
 use crate::stimulus::statement::{Script, Span, Statement};
 
 /// Several frames, and a fraction of a second of work at full rate.
-pub(crate) const SPAN: Nanos = 40 * MILLISECOND;
+const SPAN: Nanos = 40 * MILLISECOND;
 
 /// The same for other simulators, which also run one chip only.
 const SLOW_SPAN: Nanos = 2 * MILLISECOND;
 
-/// Runs the script up to `until`, skipping and at full rate. Its waits are cut to a frame, so that
+/// Runs the start of the script with the claim and without. Its waits are cut to a frame, so that
 /// more of its traffic fits.
 ///
 /// # Errors
-/// If the pins differ. There is nothing to do unless the options hold a DUT that skips cycles.
-pub(crate) fn rest_claim(script: &Script, options: &Options, until: Nanos) -> Result<()> {
-    let dut = options.dut.as_ref();
-    let Some(dut) = dut.filter(|dut| dut.design().rest != Rest::Never && !options.full_rate) else {
+/// If the pins differ. There is nothing to do unless the options hold a DUT whose skipping depends on
+/// its claim, and do not trust that.
+pub(crate) fn spot_check(script: &Script, options: &Options) -> Result<()> {
+    let Some(dut) = &options.dut else {
         return Ok(());
     };
-    let (mut script, mut until) = (hurried(script), until);
+    if options.trust_rest || !options.adapt(dut.design()).depends_on_claim() {
+        return Ok(());
+    }
+    let mut script = hurried(script);
+    let mut until = SPAN;
     if !dut.simulator().is_verilator() {
         let theirs = script
             .board
@@ -32,20 +36,22 @@ pub(crate) fn rest_claim(script: &Script, options: &Options, until: Nanos) -> Re
             .find(|chip| chip.part == dut.part())
             .copied();
         script.board.chips = theirs.map_or(script.board.chips, |chip| vec![chip]);
-        until = until.min(SLOW_SPAN);
+        until = SLOW_SPAN;
     }
-    let skipping = record(&script, options, false, until)?;
-    let full_rate = record(&script, options, true, until)?;
+    let mut without_claim = options.clone();
+    without_claim.trial.ignore_claim = true;
+    let skipping = record(&script, options, until)?;
+    let full_rate = record(&script, &without_claim, until)?;
     match first_difference(&skipping, &full_rate) {
         None => Ok(()),
-        Some((time, pin)) => Err(dut.false_rest_claim(&format!(
+        Some((time, pin)) => Err(dut.rest().false_claim(&format!(
             "with idle cycles skipped, {pin} differs from a full-rate run at {}",
             Readable(time)
         ))),
     }
 }
 
-fn hurried(script: &Script) -> Script {
+pub(super) fn hurried(script: &Script) -> Script {
     let mut script = script.clone();
     let frame = Span::Frames(1).nanos(script.board.clock_hz(None));
     script
@@ -84,10 +90,9 @@ impl Subscriber for PinLog {
     }
 }
 
-fn record(script: &Script, options: &Options, full_rate: bool, until: Nanos) -> Result<Samples> {
+pub(super) fn record(script: &Script, options: &Options, until: Nanos) -> Result<Samples> {
     let options = Options {
         out: None,
-        full_rate,
         ..options.clone()
     };
     let mut recording = PinLog {
@@ -102,7 +107,7 @@ fn record(script: &Script, options: &Options, full_rate: bool, until: Nanos) -> 
 }
 
 /// When two recordings first part, and in which pin.
-fn first_difference(one: &Samples, other: &Samples) -> Option<(Nanos, &'static str)> {
+pub(super) fn first_difference(one: &Samples, other: &Samples) -> Option<(Nanos, &'static str)> {
     let mut times: Vec<Nanos> = one.iter().chain(other).map(|&(time, _)| time).collect();
     times.sort_unstable();
     times.into_iter().find_map(|time| {
