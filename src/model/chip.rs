@@ -115,8 +115,8 @@ impl GoldenChip {
     #[cfg_attr(not(feature = "sim"), expect(dead_code))]
     pub fn is_set_up(&self) -> bool {
         let registers = self.picture.registers;
+        // In 1:3 and 1:4 the banks stay unknown after bank-select, so that command is not asked for.
         let has_all_commands = registers.mode_set.is_some()
-            && registers.output_bank.is_some()
             && registers.blink.is_some()
             && self.pointer().is_some()
             && self.counter().is_some();

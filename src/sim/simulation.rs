@@ -15,13 +15,15 @@ use super::socket::Socket;
 use super::upsets::Upset;
 use crate::chip::board::{Board, ClockSource};
 use crate::chip::pins::{ChipSet, Pins, Subscriber, members, set_of};
-use crate::chip::time::{MICROSECOND, NEVER, Nanos};
+use crate::chip::time::{MICROSECOND, MILLISECOND, NEVER, Nanos};
 use crate::dut::clocks::Oscillator;
 use crate::error::Result;
 use crate::stimulus::statement::{Landmark, PowerOn};
 
 /// Rounds in which the chips may answer each other within one instant.
 const SETTLE_ROUNDS: u32 = 100;
+/// A design's own signals wait in memory until a step ends, so a step must end though no pin moves.
+const LONGEST_DUMPED_STEP: Nanos = MILLISECOND;
 
 /// A design that stopped the simulation.
 #[derive(Debug, Clone)]
@@ -239,7 +241,11 @@ impl Simulation {
         while self.now < end && self.fault.is_none() {
             if !(self.four_state && self.look_ahead(end)) {
                 self.flush(subscriber)?;
-                self.step(end);
+                self.step(if self.dumping {
+                    end.min(self.now + LONGEST_DUMPED_STEP)
+                } else {
+                    end
+                });
             }
             if landmark.is_some_and(|landmark| self.last(landmark) > Some(start)) {
                 break;

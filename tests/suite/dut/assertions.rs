@@ -52,7 +52,7 @@ fn the_power_on_state_fails_no_assertion(
 
 #[rstest]
 #[case::after_the_reset(RESET, "after-reset", LIT)]
-#[case::after_the_initialisation("", "after-init", LIT)]
+#[case::after_the_initialisation("", "after-init", "init\nmode 1:4 on\n")]
 #[case::no_reset_comes("", "reset", LIT)]
 #[case::the_reset_misses_a_register(RESET, "init", LIT)]
 #[case::the_script_goes_on_to_data("", "init", WITHOUT_BLINK_SELECT)]

@@ -236,7 +236,7 @@ fn a_regression_counts_each_way_and_finds_what_the_stand_in_would_hide() {
 
     let results = regress("+fast-when-lit");
     assert_eq!(results["verdict"], "fail");
-    assert_has(&results["failures"].to_string(), "clock-rate");
+    assert_has(&results["failures"].to_string(), "on CLK");
 }
 
 #[test]
