@@ -3,6 +3,7 @@
 
 use std::fs;
 
+use super::aliases::is_plain_path;
 use super::file::DutFile;
 use super::hdl_text::{offset, outermost, read_source, span, tokens};
 use super::ports::TopPort;
@@ -24,6 +25,10 @@ pub(crate) fn ports(file: &DutFile) -> Result<Vec<TopPort>> {
     let is_verilog = |path: &&std::path::Path| Language::of(path) == Language::Verilog;
     let mut text = String::new();
     for path in file.sources.files().filter(is_verilog) {
+        // With this directive, Verilator looks for an include beside the source that names it.
+        if is_plain_path(path) {
+            text += &format!("`line 1 \"{}\" 0\n", path.display());
+        }
         text += &declarations(&read_source(&file.sources.locate(path))?, &file.top);
         text.push('\n');
     }

@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 
 impl Search<'_> {
     /// The files, folders and options for a Verilator that runs in the DUT file's folder. `listed`
-    /// may have a file of ours in place of the sources, with their includes in it.
+    /// may have a file of ours in place of the sources.
     pub fn verilator_arguments(
         &self,
         listed: &[Argument],
@@ -34,23 +34,17 @@ impl Search<'_> {
         for folder in self.sources.named_folders() {
             arguments.push(namer.folder(folder)?);
         }
-        let mut implied = self.needed.clone();
         for argument in listed {
-            match argument {
-                Argument::Text(text) => arguments.push(text.clone()),
-                Argument::File(path) => {
-                    if !self.listed.contains(&normal(path)) {
-                        implied.extend(&self.with_own_includes);
-                    }
-                    arguments.push(namer.file(path)?);
-                }
-            }
+            arguments.push(match argument {
+                Argument::Text(text) => text.clone(),
+                Argument::File(path) => namer.file(path)?,
+            });
         }
         for path in self.module_files_to_name(&namer.misleading) {
             arguments.extend(["-v".to_owned(), namer.file(path)?]);
         }
-        for rank in implied {
-            arguments.push(namer.folder(self.folders.paths[rank])?);
+        for folder in self.needed_folders() {
+            arguments.push(namer.folder(folder)?);
         }
         Ok(arguments)
     }
