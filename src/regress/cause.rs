@@ -17,21 +17,10 @@ pub(crate) enum TestFailure {
 }
 
 impl TestFailure {
-    /// The rule broken and the kind of pin, but not the time, chip or column: those differ from
-    /// test to test for one bug.
+    /// What a single run tells of the cause. A regression adds the bus conditions that it needs.
     pub fn cause(&self) -> String {
         match self {
-            TestFailure::Mismatch(mismatch) => {
-                let pin = mismatch
-                    .signal
-                    .trim_end_matches(|c: char| c.is_ascii_digit());
-                match pin {
-                    "" => mismatch.rule.clone(),
-                    "S" => format!("{} on a segment", mismatch.rule),
-                    "BP" => format!("{} on a backplane", mismatch.rule),
-                    _ => format!("{} on {pin}", mismatch.rule),
-                }
-            }
+            TestFailure::Mismatch(mismatch) => cause_of(mismatch),
             TestFailure::Error(_) => "error".to_owned(),
             TestFailure::Crash(_) => "crash".to_owned(),
             TestFailure::Timeout(_) => "timeout".to_owned(),
@@ -54,5 +43,19 @@ impl TestFailure {
             TestFailure::Mismatch(mismatch) => Some(mismatch),
             _ => None,
         }
+    }
+}
+
+/// The rule broken and the kind of pin, but not the time, chip or column: those differ from test to
+/// test for one bug.
+pub(super) fn cause_of(mismatch: &Mismatch) -> String {
+    let pin = mismatch
+        .signal
+        .trim_end_matches(|c: char| c.is_ascii_digit());
+    match pin {
+        "" => mismatch.rule.clone(),
+        "S" => format!("{} on a segment", mismatch.rule),
+        "BP" => format!("{} on a backplane", mismatch.rule),
+        _ => format!("{} on {pin}", mismatch.rule),
     }
 }

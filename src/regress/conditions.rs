@@ -6,11 +6,13 @@ use super::rewrite::{self, change_commands};
 use crate::chip::board::ClockSource;
 use crate::chip::bus_limits::Parameter;
 use crate::chip::command::{Bank, Bias, BlinkMode, Command};
+use crate::chip::features::Features;
 use crate::chip::part::{FASTEST_SCL_HZ, Framing};
 use crate::chip::time::{MICROSECOND, Nanos, Readable};
 use crate::stimulus::command::transfer;
 use crate::stimulus::decode::{self, PlainWrite};
-use crate::stimulus::statement::{BusLine, BusTime, Script, Span, Statement, Step};
+use crate::stimulus::design_pins::DesignPins;
+use crate::stimulus::statement::{BusTime, Script, Span, Statement, Step};
 
 /// Longer than any limit of Standard-mode.
 const AMPLE: Nanos = 5 * MICROSECOND;
@@ -57,7 +59,7 @@ impl ConditionList<'_> {
 }
 
 /// The bias, the banks, blinking, the pointer and the frequency.
-pub(super) fn of_commands(script: &Script) -> Vec<Condition> {
+pub(super) fn of_commands(script: &Script, features: Features) -> Vec<Condition> {
     use Command::{BankSelect, BlinkSelect, FrequencyCtrl, LoadDataPointer, ModeSet};
     let (mut list, all) = (ConditionList(script, Vec::new()), rewrite::commands(script));
     let half = all.iter().any(|it| {
@@ -70,15 +72,17 @@ pub(super) fn of_commands(script: &Script) -> Vec<Condition> {
         )
     });
     let biases = ["at 1/3 bias", "at 1/2 bias"];
-    list.with_commands(
-        biases[usize::from(half)],
-        biases[usize::from(!half)],
-        |it| {
-            if let ModeSet { bias, .. } = it {
-                *bias = Bias::half_if(!half);
-            }
-        },
-    );
+    if features.multiplexes() {
+        list.with_commands(
+            biases[usize::from(half)],
+            biases[usize::from(!half)],
+            |it| {
+                if let ModeSet { bias, .. } = it {
+                    *bias = Bias::half_if(!half);
+                }
+            },
+        );
+    }
     let first_bank = list.1.len();
     list.with_commands("with input bank 1", "with input bank 0", |it| {
         if let BankSelect { input, .. } = it {
@@ -188,7 +192,7 @@ pub(super) fn of_framing(script: &Script) -> Vec<Condition> {
 }
 
 /// The straps, the cascade and the clock. `chip` is the index of the one at fault.
-pub(super) fn of_the_board(script: &Script, chip: usize) -> Vec<Condition> {
+pub(super) fn of_the_board(script: &Script, chip: usize, pins: DesignPins) -> Vec<Condition> {
     let (mut list, board) = (ConditionList(script, Vec::new()), &script.board);
     let id = board.chips[chip].id;
     let needed = format!("at {:#04x}", id.address);
@@ -209,6 +213,7 @@ pub(super) fn of_the_board(script: &Script, chip: usize) -> Vec<Condition> {
         script.board.chips = vec![board.chips[chip]];
     });
     match board.clock {
+        _ if !(pins.clk_in && pins.oscillator) => {}
         ClockSource::External { .. } => {
             list.add(
                 "on an external clock",
@@ -238,27 +243,9 @@ pub(super) fn of_the_board(script: &Script, chip: usize) -> Vec<Condition> {
     list.1
 }
 
-/// Spikes, noise, lost clocks and resets.
+/// Noise, lost clocks and resets.
 pub(super) fn of_upsets(script: &Script) -> Vec<Condition> {
     let mut list = ConditionList(script, Vec::new());
-    for (line, name) in [(BusLine::Scl, "SCL"), (BusLine::Sda, "SDA")] {
-        let width = |statement: &Statement| match *statement {
-            Statement::Spike {
-                line: on, width, ..
-            } if on == line => Some(width),
-            Statement::Spikes(Some(train)) if train.line == line => Some(train.width),
-            _ => None,
-        };
-        let widths = script
-            .steps
-            .iter()
-            .filter_map(|step| width(&step.statement));
-        let needed = format!(
-            "with spikes of {} on {name}: the design needs a spike filter there",
-            Readable(widths.max().unwrap_or(0))
-        );
-        list.without(&needed, "without the spikes", |it| width(it).is_some());
-    }
     list.without(
         "after a pulse on SYNC from outside",
         "without noise on SYNC",
@@ -346,16 +333,27 @@ pub(super) fn of_bus_times(script: &Script) -> Vec<Condition> {
             Some(time) => format!("at a {symbol} of {}", Readable(time)),
             None => format!("at a short {symbol}"),
         };
-        list.add(&needed, None, |script| {
-            let ample = || Step::added(Statement::Timing(which, AMPLE));
-            for old in std::mem::replace(&mut script.steps, vec![ample()]) {
-                let sets = matches!(old.statement, Statement::Bus { .. } | Statement::Timing(..));
-                script.steps.push(old);
-                script.steps.extend(sets.then(ample));
-            }
+        list.add(&needed, None, |eased| {
+            *eased = with_time(script, which, AMPLE)
         });
     }
     list.1
+}
+
+/// The script with one bus time set from start to end.
+pub(super) fn with_time(script: &Script, which: BusTime, time: Nanos) -> Script {
+    let setting = Step::added(Statement::Timing(which, time));
+    let mut steps = vec![setting.clone()];
+    for old in &script.steps {
+        steps.push(old.clone());
+        if matches!(old.statement, Statement::Bus { .. } | Statement::Timing(..)) {
+            steps.push(setting.clone());
+        }
+    }
+    Script {
+        steps,
+        ..script.clone()
+    }
 }
 
 fn last_set(script: &Script, which: BusTime) -> Option<Nanos> {

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::cause::TestFailure;
+use super::cause::{TestFailure, cause_of};
 use super::folder::{self, FAILURES};
 use super::needs::find_needs;
 use super::pool::Runner;
@@ -11,7 +11,7 @@ use super::results::{Example, Failure, Plan};
 use super::rewrite::without_expectations;
 use super::shrink::shrink;
 use super::worker::{Reply, Request};
-use super::{failure_files, replay};
+use super::{bus_needs, failure_files, replay};
 use crate::bench::Trial;
 use crate::error::{Error, Result};
 use crate::model::warning::Warning;
@@ -84,6 +84,7 @@ fn save(
 
 /// Runs the example's script with a trace, and takes the diagnosis from that run.
 fn trace(failure: &mut Failure, plan: &Plan, out: &Path, runner: &mut Runner) -> Result<()> {
+    let cause = cause_in_one_run(failure);
     let Some(example) = &mut failure.example else {
         return Ok(());
     };
@@ -93,7 +94,7 @@ fn trace(failure: &mut Failure, plan: &Plan, out: &Path, runner: &mut Runner) ->
         return Ok(());
     };
     let fault = match reply.fault {
-        Some(fault) if fault.cause() == failure.cause => fault,
+        Some(fault) if fault.cause() == cause => fault,
         Some(TestFailure::Error(message)) => return Err(Error::new(message)),
         _ => return Ok(()),
     };
@@ -112,12 +113,20 @@ fn trace(failure: &mut Failure, plan: &Plan, out: &Path, runner: &mut Runner) ->
     Ok(())
 }
 
+/// The cause without the bus conditions that it needs.
+fn cause_in_one_run(failure: &Failure) -> String {
+    match &failure.mismatch {
+        Some(mismatch) => cause_of(mismatch),
+        None => failure.cause.clone(),
+    }
+}
+
 fn written(out: &Path, file: &Path) -> Option<String> {
     out.join(file).exists().then(|| file.display().to_string())
 }
 
 fn shrunk(original: Script, failure: &Failure, plan: &Plan, runner: &mut Runner) -> Result<Script> {
-    let cause = &*failure.cause;
+    let cause = cause_in_one_run(failure);
     let request = |script: &Script| {
         Request::Script(
             failure.first.to_string(),
@@ -139,6 +148,9 @@ fn shrunk(original: Script, failure: &Failure, plan: &Plan, runner: &mut Runner)
     // What is left must show the same shape, and pass on a correct design.
     let shape = shape_of(&first);
     let has_reference = plan.dut.is_some() && passes_on_our_rtl(&script, runner) == Some(true);
+    // It must also need the same bus conditions, or it may show another bug under the same rule.
+    let test = failure.first.to_string();
+    let needs = bus_needs::of_reply(&first, &script, (plan, &test), runner);
     let mut attempts = 0..MOST_ATTEMPTS;
     Ok(shrink(script, &mut |candidate| {
         attempts.next().filter(|_| started.elapsed() < MOST_TIME)?;
@@ -146,15 +158,21 @@ fn shrunk(original: Script, failure: &Failure, plan: &Plan, runner: &mut Runner)
         let alike = fails_alike(&reply)
             && reply.warnings.iter().all(allowed)
             && (shape.is_none() || shape_of(&reply) == shape);
+        if !alike {
+            return Some(false);
+        }
+        let is_fair = if has_reference {
+            passes_on_our_rtl(candidate, runner)?
+        } else {
+            reply.compared.acks >= first.compared.acks.min(1)
+                && candidate.steps.iter().any(|step| step.statement.uses_bus())
+        };
         Some(
-            alike
-                && match has_reference {
-                    true => passes_on_our_rtl(candidate, runner)?,
-                    false => {
-                        reply.compared.acks >= first.compared.acks.min(1)
-                            && candidate.steps.iter().any(|step| step.statement.uses_bus())
-                    }
-                },
+            is_fair
+                && needs.as_ref().is_none_or(|needs| {
+                    let found = bus_needs::of_reply(&reply, candidate, (plan, &test), runner);
+                    found.unwrap_or_default() == *needs
+                }),
         )
     }))
 }

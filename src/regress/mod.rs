@@ -1,5 +1,7 @@
 //! Many runs: directed scenarios and random tests, with coverage, shrinking and shards.
 
+mod bus_conditions;
+mod bus_needs;
 mod cause;
 mod conditions;
 mod example;
@@ -22,9 +24,12 @@ mod run;
 mod script_search;
 mod short_set;
 mod shrink;
+mod spikes;
 mod suite;
 mod tally;
 pub(crate) mod testplan;
+mod traffic;
+mod trials;
 mod verdict;
 mod worker;
 

@@ -2,154 +2,130 @@
 
 use std::time::{Duration, Instant};
 
-use super::cause::TestFailure;
+use super::bus_conditions::BusCondition;
 use super::conditions::{self, Condition};
 use super::pool::Runner;
 use super::results::Plan;
-use super::rewrite;
-use super::worker::{Reply, Request, WorkerSetup};
-use crate::bench::{Trial, UNPULSED_RESET};
+use super::traffic::Traffic;
+use super::trials::{Trials, script_for};
+use super::worker::{WorkerSetup, steps_begun};
+use super::{bus_needs, rewrite, spikes};
+use crate::bench::UNPULSED_RESET;
 use crate::check::outcome::Mismatch;
 use crate::chip::time::MICROSECOND;
 use crate::stimulus::command::{Command, DriveMode};
 use crate::stimulus::statement::{PowerOn, Script};
 
 const MOST_TIME: Duration = Duration::from_secs(10);
-/// A longer script would spend that time on its first trial.
-const MOST_STEPS: usize = 20_000;
 
-/// Fills in `needs` and `also_fails` of the first mismatch of `script`. The trials run in a worker,
-/// so that one which hangs, crashes or prints does no harm; one that cannot be run says nothing.
+/// Fills in `needs` and `also_fails` of the first mismatch of `script`.
 pub(crate) fn find_needs(
     mismatch: &mut Mismatch,
     script: &Script,
     (plan, test): (&Plan, &str),
     cancelled: &(dyn Fn() -> bool + Sync),
 ) {
-    let mut script = rewrite::without_expectations(script);
-    let last = (script.steps.iter()).rposition(|step| Some(step.line) == mismatch.line);
-    script
-        .steps
-        .truncate(last.map_or(usize::MAX, |last| last + 1));
-    // Whatever follows from a root cause needs nothing but that.
-    if !mismatch.blames_the_design()
-        || !mismatch.causes.is_empty()
-        || script.steps.len() > MOST_STEPS
-    {
+    let Some(script) = script_for(mismatch, script, steps_begun(script, Some(mismatch))) else {
         return;
-    }
-    rewrite::run_on(&mut script);
+    };
     let started = Instant::now();
     let stopped = || cancelled() || started.elapsed() > MOST_TIME;
     let setup = WorkerSetup {
         plan: plan.clone(),
         code_coverage: None,
     };
-    let mut trials = Trials {
-        runner: Runner::new(&setup, MOST_TIME, &stopped),
-        stopped: &stopped,
-        plan,
-        test,
-        cause: TestFailure::Mismatch(mismatch.clone().into()).cause(),
-        on_bus: mismatch.signal == "SDA",
-        on_picture: !mismatch.expected_lit.is_empty() && mismatch.signal.starts_with('S'),
-        open_acks: None,
-        needs: Vec::new(),
-        also_fails: Vec::new(),
-        shape: None,
-    };
+    let mut runner = Runner::new(&setup, MOST_TIME, &stopped);
+    let mut trials = Trials::new(&mut runner, plan, test, mismatch);
     if trials.fails(&script) != Some(true) {
         return;
     }
     if trials.passes_after_a_reset(&script) {
         return mismatch.causes.push(UNPULSED_RESET.to_owned());
     }
-    let chip = (mismatch.chip.as_ref()).and_then(|id| script.board.index_of(id.parse().ok()?));
-    trials.bus_timing(&script);
-    trials.each(conditions::of_upsets(&script));
-    trials.each(conditions::of_framing(&script));
-    trials.modes(&rewrite::with_first_mode_named(&script));
-    trials.each(conditions::of_commands(&script));
-    trials.each(conditions::of_the_board(&script, chip.unwrap_or(0)));
-    let from_a_plain_ram = trials.power_on(&script);
-    mismatch.shape = mismatch.shape.take().or(from_a_plain_ram);
+    let mut search = Search {
+        trials,
+        on_the_bus: Vec::new(),
+        needs: Vec::new(),
+        also_fails: Vec::new(),
+    };
+    // Any other change would move the spikes against the edges, and might seem a cure.
+    if !search.needs_spikes(&script) {
+        search.traffic_and_board(&script);
+        let from_a_plain_ram = search.power_on(&script);
+        mismatch.shape = mismatch.shape.take().or(from_a_plain_ram);
+    }
     if stopped() {
-        trials.needs.push(format!(
+        search.needs.push(format!(
             "perhaps more: the trials stopped after {MOST_TIME:?}"
         ));
     }
-    trials.also_fails.dedup();
-    (mismatch.needs, mismatch.also_fails) = (trials.needs, trials.also_fails);
+    search.also_fails.dedup();
+    mismatch.needs = search.needs;
+    mismatch.also_fails = search.also_fails;
 }
 
-struct Trials<'a> {
-    runner: Runner<'a>,
-    stopped: &'a dyn Fn() -> bool,
-    plan: &'a Plan,
-    /// The name of the test whose waivers hold.
-    test: &'a str,
-    cause: String,
-    on_bus: bool,
-    on_picture: bool,
-    /// How many acknowledges the model left open in the failure itself, once that has run.
-    open_acks: Option<u64>,
+struct Search<'a, 'r> {
+    trials: Trials<'a, 'r>,
+    /// The bus conditions among the needs.
+    on_the_bus: Vec<BusCondition>,
     needs: Vec<String>,
     also_fails: Vec<String>,
-    /// Of the wrong picture in the last trial.
-    shape: Option<String>,
 }
 
-impl Trials<'_> {
-    /// Whether the script fails in the same way or passes; `None` if it does neither. A lost write
-    /// goes unseen if the RAM powered on with its value, so a right picture is tried on the opposite.
+impl Search<'_, '_> {
+    fn needs_spikes(&mut self, script: &Script) -> bool {
+        let Some(needs) = spikes::needs(&mut self.trials, script) else {
+            return false;
+        };
+        if needs.is_empty() {
+            self.also_fails.push("without the spikes".to_owned());
+        }
+        self.needs
+            .extend(needs.iter().map(|need| format!("only {need}")));
+        !needs.is_empty()
+    }
+
+    fn traffic_and_board(&mut self, script: &Script) {
+        let pins = self.trials.plan.pins;
+        self.on_the_bus = self.bus_conditions(script);
+        if script.steps.iter().any(|step| step.statement.uses_bus()) {
+            self.bus_timing(script);
+        }
+        self.each(conditions::of_upsets(script));
+        self.each(conditions::of_framing(script));
+        if pins.features.display {
+            self.modes(&rewrite::with_first_mode_named(script));
+            self.each(conditions::of_commands(script, pins.features));
+        }
+        let chip = self.trials.chip(script);
+        self.each(conditions::of_the_board(script, chip, pins));
+    }
+
+    fn bus_conditions(&mut self, script: &Script) -> Vec<BusCondition> {
+        let chip = script.board.chips[self.trials.chip(script)];
+        let Some(traffic) = Traffic::of(script, chip) else {
+            return Vec::new();
+        };
+        let mut found = bus_needs::find(&mut self.trials, script).unwrap_or_default();
+        // These two have trials of their own, which say more.
+        found.retain(|need| !matches!(need, BusCondition::Spikes | BusCondition::Timing));
+        for need in &found {
+            self.needs.push(format!("only {}", need.describe(&traffic)));
+        }
+        found
+    }
+
+    /// A script that has lost a needed bus condition passes for that reason, which says nothing new.
     fn fails(&mut self, script: &Script) -> Option<bool> {
-        let fails = self.fails_as_it_is(script)?;
-        let power_on = match script.power_on {
-            PowerOn::Zeros => PowerOn::Ones,
-            _ => PowerOn::Zeros,
-        };
-        let by_luck = !fails
-            && self.on_picture
-            && self.fails_as_it_is(&Script {
-                power_on,
-                ..script.clone()
-            }) == Some(true);
-        (!by_luck).then_some(fails)
-    }
-
-    fn fails_as_it_is(&mut self, script: &Script) -> Option<bool> {
-        let mut within_features = script.clone();
-        within_features.keep_to(self.plan.pins.usable_features());
-        (self.plan.pins.can_run(script) && within_features == *script).then_some(())?;
-        self.judge(script, Trial::default())
-    }
-
-    fn judge(&mut self, script: &Script, trial: Trial) -> Option<bool> {
-        (!(self.stopped)()).then_some(())?;
-        let request = Request::Script(self.test.to_owned(), script.to_string(), trial);
-        let (reply, _): (Reply, _) = self.runner.run(&request).ok()??;
-        if self.open_acks.is_none() {
-            // A level can be wrong for any picture, and so where none is known.
-            self.on_picture &= reply.knows_picture;
+        let chip = script.board.chips[self.trials.chip(script)];
+        if let Some(traffic) = Traffic::of(script, chip) {
+            let site = self.trials.site();
+            let is_lost = |need: &BusCondition| need.eased(&traffic, site)[0] == traffic;
+            if self.on_the_bus.iter().any(is_lost) {
+                return None;
+            }
         }
-        // A pass in which the model did not know what had been wrong is no evidence.
-        let compared = match *self.open_acks.get_or_insert(reply.open_acks) {
-            before if self.on_bus => reply.open_acks <= before,
-            _ => reply.compared.levels > 0 && (!self.on_picture || reply.knows_picture),
-        };
-        self.shape = (reply.fault.as_ref()).and_then(|fault| fault.mismatch()?.shape.clone());
-        match reply.fault {
-            Some(fault) => (fault.cause() == self.cause).then_some(true),
-            None => compared.then_some(false),
-        }
-    }
-
-    fn passes_after_a_reset(&mut self, script: &Script) -> bool {
-        let trial = Trial {
-            pulse_reset: true,
-            ..Trial::default()
-        };
-        self.plan.dut.is_some() && self.judge(script, trial) == Some(false)
+        self.trials.fails(script)
     }
 
     fn each(&mut self, conditions: Vec<Condition>) {
@@ -197,49 +173,44 @@ impl Trials<'_> {
 
     fn modes(&mut self, script: &Script) {
         let commands = rewrite::commands(script);
-        let is_set = |wanted: &DriveMode| {
-            (commands.iter())
-                .any(|it| matches!(it, Command::ModeSet { mode, .. } if mode == wanted))
-        };
-        let used: Vec<DriveMode> = DriveMode::ALL.into_iter().filter(is_set).collect();
-        let (mut needs, mut in_every_mode) = (Vec::new(), !used.is_empty());
-        for from in used {
-            let results = DriveMode::ALL.map(|to| {
-                let mut other = script.clone();
-                rewrite::change_mode(&mut other, from, to);
-                if to == from {
-                    Some(true)
-                } else {
-                    self.fails(&other)
-                }
-            });
-            let named = |fails, joint| {
-                let names = DriveMode::ALL
-                    .iter()
-                    .zip(results)
-                    .filter(|it| it.1 == Some(fails));
-                names
-                    .map(|it| it.0.to_string())
-                    .collect::<Vec<_>>()
-                    .join(joint)
-            };
-            let (failing, passing) = (named(true, " or "), named(false, " or "));
-            let undecided = results.contains(&None);
-            in_every_mode &= passing.is_empty() && !undecided;
-            match (passing.is_empty(), undecided) {
-                (true, _) => {}
-                (false, false) => needs.push((from, format!("only in {failing}"))),
-                (false, true) => needs.push((from, format!("only in {failing}, not in {passing}"))),
+        let mut results = Vec::new();
+        for from in DriveMode::ALL {
+            let sets_it =
+                |it: &Command| matches!(it, Command::ModeSet { mode, .. } if *mode == from);
+            if commands.iter().any(sets_it) {
+                results.push(self.other_modes(script, from));
             }
         }
-        let several = needs.len() > 1;
+        if !results.is_empty() && results.iter().all(OtherModes::all_fail) {
+            self.also_fails.push("in every drive mode".to_owned());
+        }
+        results.retain(|result| !result.passing.is_empty());
+        let several = results.len() > 1;
         self.needs
-            .extend(needs.into_iter().map(|(from, need)| match several {
-                true => format!("{need}, where the script has {from}"),
-                false => need,
-            }));
-        self.also_fails
-            .extend(in_every_mode.then(|| "in every drive mode".to_owned()));
+            .extend(results.iter().map(|result| result.describe(several)));
+    }
+
+    fn other_modes(&mut self, script: &Script, from: DriveMode) -> OtherModes {
+        let mut result = OtherModes {
+            from,
+            failing: Vec::new(),
+            passing: Vec::new(),
+        };
+        for to in DriveMode::ALL {
+            let fails = if to == from {
+                Some(true)
+            } else {
+                let mut other = script.clone();
+                rewrite::change_mode(&mut other, from, to);
+                self.fails(&other)
+            };
+            match fails {
+                Some(true) => result.failing.push(to),
+                Some(false) => result.passing.push(to),
+                None => {}
+            }
+        }
+        result
     }
 
     /// Returns the shape that a wrong picture has from all zeros, where stray cells do not blur it.
@@ -251,16 +222,20 @@ impl Trials<'_> {
                 ..script.clone()
             };
             match (other != *script)
-                .then(|| self.fails_as_it_is(&other))
+                .then(|| self.trials.fails_as_it_is(&other))
                 .flatten()
             {
                 None => {}
                 Some(true) => {
-                    shape = shape.or(self.shape.take().filter(|_| power_on == PowerOn::Zeros));
+                    shape = shape.or(self
+                        .trials
+                        .shape
+                        .take()
+                        .filter(|_| power_on == PowerOn::Zeros));
                     tried = true;
                 }
                 Some(false) => {
-                    let why = match self.on_picture {
+                    let why = match self.trials.on_picture {
                         true => ": a RAM cell or register keeps the value that it powered on with",
                         false => "",
                     };
@@ -275,4 +250,36 @@ impl Trials<'_> {
             .extend(tried.then(|| "from other power-on states".to_owned()));
         shape
     }
+}
+
+/// How a script fares with each drive mode in the place of one of its own.
+struct OtherModes {
+    from: DriveMode,
+    failing: Vec<DriveMode>,
+    passing: Vec<DriveMode>,
+}
+
+impl OtherModes {
+    fn all_fail(&self) -> bool {
+        self.failing.len() == DriveMode::ALL.len()
+    }
+
+    /// `several` says that the failure depends on more than one of the script's modes.
+    fn describe(&self, several: bool) -> String {
+        let failing = either(&self.failing);
+        let passing = either(&self.passing);
+        if several {
+            let from = self.from;
+            format!("only with the mode-set to {from}: it passes with {passing} in its place")
+        } else if self.failing.len() + self.passing.len() == DriveMode::ALL.len() {
+            format!("only in {failing}")
+        } else {
+            format!("only in {failing}, not in {passing}")
+        }
+    }
+}
+
+fn either(modes: &[DriveMode]) -> String {
+    let names: Vec<String> = modes.iter().map(DriveMode::to_string).collect();
+    names.join(" or ")
 }

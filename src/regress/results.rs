@@ -201,7 +201,8 @@ pub(crate) enum RequirementStatus {
 /// The tests that failed in one way, and the first of them as an example.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Failure {
-    /// What the tests have in common, such as `level on a segment` or `timeout`.
+    /// What the tests have in common, such as `level on a segment`, `timeout` or
+    /// `ack-missing on SDA, with a repeated START`.
     pub cause: String,
     pub count: u64,
     pub tests: BTreeMap<Part, FailedTests>,

@@ -1,7 +1,6 @@
 //! Changes to a whole script, for the shrinker and for finding what a failure needs.
 
 use crate::chip::command::{Bias, BlinkMode};
-use crate::chip::part::Framing;
 use crate::stimulus::command::{self, Command, DriveMode};
 use crate::stimulus::decode::{self, ByteRole};
 use crate::stimulus::statement::{Expectation, Script, Span, Statement, Step};
@@ -66,15 +65,13 @@ fn change_in_step(script: &mut Script, at: usize, change: &mut dyn FnMut(&mut Co
         return 0;
     };
     let roles = decode::roles(part, bytes);
-    let c_bit = u8::from(part.spec().framing == Framing::ContinuationBit) << 7;
     for (byte, _) in (bytes.iter_mut().zip(&roles)).filter(|(_, role)| **role == ByteRole::Command)
     {
         if let Some(old) = decode::command_in(part, *byte) {
             let mut new = old;
             change(&mut new);
-            if new != old {
-                *byte = *byte & c_bit | new.opcodes(part)[0];
-            }
+            // The C bit and any unused bit stay as they are.
+            *byte ^= old.opcodes(part)[0] ^ new.opcodes(part)[0];
         }
     }
     roles

@@ -6,13 +6,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::bus_conditions::BusCondition;
 use super::cause::TestFailure;
 use super::example::{self, Effort};
 use super::pool::Runner;
 use super::real_divider::DividerCounts;
 use super::results::{DesignWarning, Ending, Failure, Plan, Results, Shard, Test, TestId};
 use super::worker::{Reply, Request, WorkerSetup};
-use super::{failure_files, folder, tally};
+use super::{bus_needs, failure_files, folder, tally};
 use crate::check::coverage::{CoverModel, Coverage, Hits};
 use crate::error::{Error, Result};
 use crate::model::warning::WarningCode;
@@ -134,10 +135,11 @@ impl Regression<'_> {
         });
         self.in_parallel(setup, &cancelled, tests, |runner, id| {
             if let Some((reply, took)) = runner.run(&Request::Test(id.clone()))? {
+                let needs = self.needs_of(&id, &reply, runner).unwrap_or_default();
                 if self.fail_fast && reply.fault.is_some() {
                     failed_fast.store(true, Ordering::Relaxed);
                 }
-                lock(&gathered).record(id, reply, took, observe);
+                lock(&gathered).record(id, reply, &needs, took, observe);
             }
             Ok(())
         })?;
@@ -156,6 +158,28 @@ impl Regression<'_> {
             },
             ..results.clone()
         })
+    }
+
+    /// The bus conditions that a failed test needs, which are part of its cause.
+    fn needs_of(
+        &self,
+        id: &TestId,
+        reply: &Reply,
+        runner: &mut Runner,
+    ) -> Option<Vec<BusCondition>> {
+        reply.fault.as_ref()?.mismatch()?;
+        let script = self.plan.script(id).ok()?;
+        let test = id.to_string();
+        if self.code_coverage.is_none() {
+            return bus_needs::of_reply(reply, &script, (&self.plan, &test), runner);
+        }
+        // What the trials run is no part of the regression's code coverage.
+        let setup = WorkerSetup {
+            plan: self.plan.clone(),
+            code_coverage: None,
+        };
+        let mut runner = Runner::new(&setup, self.timeout, runner.cancelled);
+        bus_needs::of_reply(reply, &script, (&self.plan, &test), &mut runner)
     }
 
     fn make_examples(&self, failures: &mut [Failure], observe: OnProgress) -> Result<()> {
@@ -210,7 +234,14 @@ impl Regression<'_> {
 }
 
 impl Gathered {
-    fn record(&mut self, id: TestId, reply: Reply, took: Duration, observe: OnProgress) {
+    fn record(
+        &mut self,
+        id: TestId,
+        reply: Reply,
+        needs: &[BusCondition],
+        took: Duration,
+        observe: OnProgress,
+    ) {
         let results = &mut self.results;
         let passed = reply.fault.is_none().then_some(reply.compared);
         for (part, hits) in results.parts.iter_mut().zip(&mut self.hits) {
@@ -241,7 +272,7 @@ impl Gathered {
             None => results.passed += 1,
             Some(fault) => {
                 results.failed += 1;
-                let failure = Failure::of_one(id, fault);
+                let failure = Failure::of_one(id, fault, needs);
                 if results
                     .failures
                     .iter()

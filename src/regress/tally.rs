@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use super::bus_conditions::BusCondition;
 use super::cause::TestFailure;
 use super::results::{
     DesignWarning, DirectedResult, FailedTests, Failure, PartResults, Test, TestId,
@@ -48,14 +49,18 @@ impl PartResults {
 }
 
 impl Failure {
-    pub(super) fn of_one(id: TestId, fault: &TestFailure) -> Self {
+    pub(super) fn of_one(id: TestId, fault: &TestFailure, needs: &[BusCondition]) -> Self {
+        let mut cause = fault.cause();
+        for need in needs {
+            cause += &format!(", {need}");
+        }
         let mut tests = FailedTests::default();
         match &id.test {
             Test::Directed(name) => tests.directed.push(name.clone()),
             Test::Random(index) => tests.random.insert(*index),
         }
         Failure {
-            cause: fault.cause(),
+            cause,
             count: 1,
             tests: BTreeMap::from([(id.part, tests)]),
             first: id,

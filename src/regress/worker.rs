@@ -11,7 +11,7 @@ use super::plan::fingerprint;
 use super::results::{Plan, TestId};
 use crate::bench::{self, Trial, rest};
 use crate::check::coverage::{Collector, CoverModel, Hits};
-use crate::check::outcome::{Compared, Outcome};
+use crate::check::outcome::{Compared, Mismatch, Outcome};
 use crate::check::waiver::Waived;
 use crate::chip::part::Part;
 use crate::error::{Error, Result};
@@ -48,6 +48,8 @@ pub(super) enum Request {
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(super) struct Reply {
     pub fault: Option<TestFailure>,
+    /// How many statements of the script had begun when its first mismatch came.
+    pub steps_begun: Option<usize>,
     pub compared: Compared,
     /// The model knows some element of the last frame.
     pub knows_picture: bool,
@@ -88,6 +90,13 @@ impl From<Outcome> for Reply {
             ..Self::default()
         }
     }
+}
+
+/// How many statements of `script` had begun by the time of its mismatch.
+pub(super) fn steps_begun(script: &Script, mismatch: Option<&Mismatch>) -> Option<usize> {
+    let line = mismatch?.line?;
+    let last = script.steps.iter().rposition(|step| step.line == line)?;
+    Some(last + 1)
 }
 
 /// Answers requests until the parent closes the socket.
@@ -164,7 +173,12 @@ impl Worker {
                     trial,
                     ..self.options_of(&id)
                 };
-                Ok(bench::run(&self.parse(&text, Path::new(UNNAMED))?, &options)?.into())
+                let script = self.parse(&text, Path::new(UNNAMED))?;
+                let outcome = bench::run(&script, &options)?;
+                Ok(Reply {
+                    steps_begun: steps_begun(&script, outcome.mismatches.first()),
+                    ..outcome.into()
+                })
             }
             Request::Reference(text) => {
                 let options = bench::Options::new().level(self.plan.level);
@@ -184,7 +198,13 @@ impl Worker {
     }
 
     fn test(&self, id: &TestId) -> Result<Reply> {
-        let script = self.plan.script(id)?;
+        let mut script = self.plan.script(id)?;
+        // A generated script has no lines, and a mismatch needs one to name its statement.
+        if script.steps.iter().all(|step| step.line == 0) {
+            for (step, number) in script.steps.iter_mut().zip(1..) {
+                step.line = number;
+            }
+        }
         let mut hits = Hits::default();
         let mut outcome = rest::confirm_failure(&self.options_of(id), |options| {
             let mut collector = Collector::new(&self.models[&id.part], &script.board);
@@ -194,9 +214,11 @@ impl Worker {
             }
             Ok(outcome)
         })?;
+        let steps_begun = steps_begun(&script, outcome.mismatches.first());
         // Lines mean something only once the script is a file.
         outcome.retain_lines(|_| false);
         Ok(Reply {
+            steps_begun,
             hits,
             ..outcome.into()
         })

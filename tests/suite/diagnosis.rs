@@ -109,6 +109,26 @@ fn the_origin_of_an_acknowledge_is_the_device_select() {
     "fill 00; mode 1:4 on; pointer 30; data 0F",
     Some("shifted by 16 columns")
 )]
+#[case::both_buses(
+    BOTH_BUSES_REVERSED,
+    "fill 00; mode 1:4 on; data A7 FD CB",
+    Some("both buses reversed")
+)]
+#[case::both_buses_in_mux3(
+    BOTH_BUSES_REVERSED,
+    "fill 00; mode 1:3 on; pointer 0; data A7 FD CB",
+    Some("both buses reversed")
+)]
+#[case::both_buses_in_mux2(
+    BOTH_BUSES_REVERSED,
+    "fill 00; mode 1:2 on; bank in 0 out 0; pointer 0; data A7 FD CB",
+    Some("both buses reversed")
+)]
+#[case::segments(
+    SEGMENTS_REVERSED,
+    "pointer 0; data A7 FD CB; mode 1:4 on",
+    Some("segments reversed")
+)]
 #[case::none_explains_one_column(BAD_COLUMN, "fill D2 71; mode 1:4 on", None)]
 fn a_shape_is_named_if_it_explains_every_element(
     #[case] bug: u8,
@@ -148,6 +168,13 @@ fn a_blank_at_each_write_is_not_called_a_blink_period() {
 #[case::no_mode_that_only_hides_it(ALWAYS_ACKNOWLEDGES, "select 2; pointer 28; data 55", &[])]
 #[case::a_hold_time(NO_HOLD_TIME, "timing lead 300 ns; write 0x38", &["only when SDA moves 300 ns ahead of SCL: the design needs an internal hold time"])]
 #[case::a_bus_time(SLOW_START, "mode 1:4 off", &["only at the minimum t_HD;STA of 600 ns"])]
+#[case::repeated_start(MISSES_REPEATED_START, "start; byte 70; write 0x38", &["only with a repeated START, such as this START after the address"])]
+#[case::repeated_start_after_data(MISSES_REPEATED_START_AFTER_DATA, "start; byte 70 00 55; mode 1:4 on", &["only with a repeated START after data"])]
+#[case::stop_after_address(DEAF_AFTER_BARE_ADDRESS, "write 0x38; mode 1:4 on", &["only with a STOP after the address"])]
+#[case::start_after_data(DEAF_AFTER_DATA, "pointer 0; data 55; mode 1:4 on", &["only with a START after data"])]
+#[case::not_acknowledged(DEAF_AFTER_DECLINED_BYTE, "select 1; pointer 0; data 55; mode 1:4 on", &["only after an earlier byte that was not acknowledged: data for another subaddress"])]
+#[case::another_chip(DEAF_AFTER_OTHER_CHIP, "write 0x38; start; byte A0 12; mode 1:4 on", &["only with another chip's transfer, here one that is not acknowledged"])]
+#[case::unused_bit(DECODES_UNUSED_BIT, "fill FF; write 0x38 E0 58", &["only with an unused bit that is set: bit 4 of mode-set"])]
 fn a_failed_run_says_what_it_needs(#[case] bug: u8, #[case] script: &str, #[case] needs: &[&str]) {
     let mismatch = Buggy::with(bug).first_mismatch(&format!("init; {script}"), "");
     let found = mismatch["needs"].as_array().cloned().unwrap_or_default();
@@ -297,4 +324,46 @@ fn a_wrong_level_after_disabling_names_what_a_disabled_display_shows() {
     let message = design.first_mismatch(script, " --no-trials")["message"].to_string();
     let said = "or of a disabled display, all at V_LCD, but is V_SS, V_SS, V_SS, V_SS";
     assert!(message.contains(said), "{message}");
+}
+
+#[test]
+fn a_segment_is_named_if_only_segments_are_wrong_after_disabling() {
+    let design = Buggy::with(DISABLES_SEGMENTS_TO_A_THIRD);
+    let script = "power-on zeros; init; mode 1:4 on; wait 3 frames; mode 1:4 off";
+    let mismatch = design.first_mismatch(script, " --no-trials");
+    assert_eq!(mismatch["rule"], "disabled");
+    assert_eq!(mismatch["signal"], "S0");
+}
+
+#[rstest]
+#[case::no_filter(NO_FILTER_ON_SCL, "needs a spike filter", "hold time")]
+#[case::no_hold_time(FILTERS_WITHOUT_HOLD_TIME, "hold time", "needs a spike filter")]
+fn only_a_design_without_a_filter_is_told_to_get_one(
+    #[case] bug: u8,
+    #[case] says: &str,
+    #[case] never: &str,
+) {
+    let script = "init; spikes scl 50 ns every 1237 ns; pointer 0; data 55 AA 55 AA 55 AA";
+    let needs = Buggy::with(bug).first_mismatch(script, "")["needs"].to_string();
+    assert!(needs.contains(says) && !needs.contains(never), "{needs}");
+}
+
+#[test]
+fn failures_with_different_needs_are_different_causes_and_are_shrunk_apart() {
+    let design = Buggy::with(TWO_BUS_BUGS);
+    let bare = "write 0x38\nwrite 0x38 48\n";
+    let repeated = "start\nbyte 70 61\nwrite 0x38\n";
+    for (name, first, second) in [("a", bare, repeated), ("b", repeated, bare)] {
+        let script = format!("init\nwrite 0x50 00\n{first}{second}");
+        fs::write(design.folder().join(format!("{name}.lcd")), script).unwrap();
+    }
+    let results = json(&design.command("regress /hello ./a.lcd ./b.lcd --seeds 0 --json"));
+    let failures = results["failures"].as_array().unwrap();
+    assert_eq!(failures.len(), 2, "{failures:#?}");
+    let needs = ["with a STOP after the address", "with a repeated START"];
+    for (failure, need) in failures.iter().zip(needs) {
+        assert_eq!(failure["cause"], format!("ack-missing on SDA, {need}"));
+        let said = failure["mismatch"]["needs"].to_string();
+        assert!(said.contains(need), "{said}");
+    }
 }

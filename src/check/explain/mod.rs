@@ -4,6 +4,7 @@
 mod history;
 mod no_tap;
 mod origin;
+mod reversal;
 mod rhythm;
 pub(super) mod root_cause;
 mod shape;
@@ -12,6 +13,7 @@ mod tests;
 
 pub(super) use history::History;
 pub(super) use no_tap::NoTaps;
+use reversal::Reversal;
 use shape::{Panel, Replay};
 
 use super::explanation::Listed;
@@ -27,6 +29,16 @@ use crate::model::Registers;
 /// follows; and the fewest that will do at the end of a run.
 const SETTLED: u64 = 4 * CLOCKS_PER_FRAME;
 const NEARLY_SETTLED: u64 = 5 * CLOCKS_PER_FRAME / 2;
+
+/// The rules that a design may break first if a bus of outputs is in reverse order.
+const REVERSAL_BREAKS: [Rule; 6] = [
+    Rule::Lit,
+    Rule::Level,
+    Rule::Rms,
+    Rule::ScanOrder,
+    Rule::BackplanePairing,
+    Rule::SyncSlot,
+];
 
 /// A wrong picture, which waits for the glass to settle before it gets a shape.
 #[derive(Debug)]
@@ -48,6 +60,9 @@ pub(super) struct Explainer {
     picture: Option<WrongPicture>,
     /// Only the first wrong picture gets a shape: later ones mostly follow from it.
     has_picture: bool,
+    /// The first finding that reversed buses could explain, until a settled picture has told.
+    reversal: Option<(Nanos, usize, Rule)>,
+    has_reversal: bool,
 }
 
 impl Explainer {
@@ -56,6 +71,7 @@ impl Explainer {
     pub fn clock(&mut self, now: Nanos, glass: &Glass, findings: &mut Findings) {
         if !findings.listed.is_empty() {
             self.look(now, SETTLED, glass, findings);
+            self.name_reversal(now, SETTLED, glass, findings);
         }
     }
 
@@ -63,6 +79,42 @@ impl Explainer {
         self.look(end, NEARLY_SETTLED, glass, findings);
         if let Some(picture) = self.picture.take() {
             picture.name(picture.first_guess.clone(), findings);
+        }
+        self.name_reversal(end, NEARLY_SETTLED, glass, findings);
+    }
+
+    /// Waits for a wrong picture to get its own shape first, as both may fit.
+    #[cold]
+    fn name_reversal(&mut self, now: Nanos, quiet: u64, glass: &Glass, all: &mut Findings) {
+        let (Some((time, chip, rule)), None) = (self.reversal, &self.picture) else {
+            return;
+        };
+        let history = &all.histories[chip];
+        let entries = history.until(now).unwrap_or_default();
+        let changed = entries.last().map_or(0, |entry| entry.place.time);
+        let Some(replay) = Replay::of(entries, history.columns) else {
+            return;
+        };
+        if glass.rises_since(changed) < quiet {
+            return;
+        }
+        self.reversal = None;
+        let frame = glass.frame(now, chip, chip);
+        let actual = std::array::from_fn(|output| frame.lit(output));
+        let Some(reversal) = Reversal::of(&replay.expected(), replay.mode(), &actual) else {
+            return;
+        };
+        let name = reversal.describe(history.columns);
+        let first = all.listed.iter_mut().find(|Listed { finding, .. }| {
+            (finding.time, finding.chip, finding.rule()) == (time, Some(chip), rule)
+        });
+        if let Some(Listed { explanation, .. }) = first {
+            explanation.shape = Some(match explanation.shape.take() {
+                // Rows that are swapped in the RAM give the same picture, in the right scan order.
+                Some(other) if reversal == Reversal::Backplanes && rule != Rule::SyncSlot => other,
+                Some(other) if rule != Rule::SyncSlot => format!("{name}; or {other}"),
+                _ => name,
+            });
         }
     }
 
@@ -124,6 +176,10 @@ impl Explainer {
             return;
         };
         explanation.origin = origin::of(finding, entries, history.part);
+        if !self.has_reversal && REVERSAL_BREAKS.contains(&finding.rule()) {
+            self.has_reversal = true;
+            self.reversal = Some((time, chip, finding.rule()));
+        }
         if !self.has_picture
             && matches!(finding.rule(), Rule::Lit | Rule::Level)
             && let Some(panels) = finding.panels()

@@ -159,6 +159,10 @@ impl<'a> Replay<'a> {
         })
     }
 
+    pub fn mode(&self) -> DriveMode {
+        self.mode
+    }
+
     pub fn backplanes(&self) -> usize {
         self.mode.backplanes()
     }

@@ -37,6 +37,10 @@ const EDITS: [(&str, &[(&str, &str)]); 4] = [
                 "ram[{bug(7) && row < 2 || bug(24) ? row ^ 2'd1 : row, ptr}] <= #1 wbyte[7] ^ (bug(8) && ptr == 9);",
             ),
             ("(sub == hw_sub);", "(sub == hw_sub) | bug(14);"),
+            (
+                "7'b10?????: {",
+                "7'b10?????: if (!(bug(32) && rx_data[4])) {",
+            ),
         ],
     ),
     (
@@ -48,11 +52,42 @@ const EDITS: [(&str, &[(&str, &str)]); 4] = [
             ),
             (
                 "if (start) begin",
-                "if (bug(11) || bug(20) && jam == 0) sda_oe <= #1 1; else if (start) begin",
+                "if (bug(11) || bug(20) && jam == 0) sda_oe <= #1 1; else if (start && !deaf) begin",
+            ),
+            (
+                "assign rx_data = shreg;",
+                "assign rx_data = shreg;
+                 reg bare = 0, had_data = 0, foreign = 0, declined = 0;
+                 always @(posedge clk) if (rst_n) begin
+                     if (rx_first || rx_valid) bare <= rx_first;
+                     if (rx_first || rx_valid) had_data <= rx_valid && !is_cmd;
+                     if (state == ADDR && scl_fall && nbits == 8) foreign <= shreg[7];
+                     if (rx_valid && !sda_oe) declined <= 1;
+                 end else {bare, had_data, foreign, declined} <= 0;
+                 wire idle = state == IDLE;
+                 wire deaf = (bug(27) || bug(39)) && !idle || (bug(28) || bug(39)) && idle && bare
+                     || bug(29) && had_data || bug(30) && declined || bug(31) && foreign
+                     || bug(33) && !idle && had_data;",
+            ),
+            (
+                "scl <= #1 vote(scl_sr[3:1]);",
+                "if (!bug(34) || &scl_sr[3:1] || ~|scl_sr[3:1]) scl <= #1 bug(35) ? scl_sr[2] : vote(scl_sr[3:1]);",
+            ),
+            (
+                "sda <= #1 vote(sda_sr[3:1]);",
+                "if (!bug(34) || &sda_sr[3:1] || ~|sda_sr[3:1]) sda <= #1 vote(sda_sr[3:1]);",
+            ),
+            (
+                "start = pending == 1 && scl &&",
+                "start = (bug(34) ? scl_d && sda_d && !sda : pending == 1 && !sda_d) && scl; //",
+            ),
+            (
+                "stop  = pending == 1 && scl &&",
+                "stop = (bug(34) ? scl_d && !sda_d && sda : pending == 1 && sda_d) && scl; //",
             ),
             (
                 "input      [6:0] my_addr,",
-                "input [6:0] my_addr, input [2:0] jam,",
+                "input [6:0] my_addr, input [2:0] jam, input is_cmd,",
             ),
         ],
     ),
@@ -68,6 +103,14 @@ const EDITS: [(&str, &[(&str, &str)]); 4] = [
             (
                 "!disp_en ? 2'd3 : (sel",
                 "!disp_en ? (bug(23) && was_on ? 2'd0 : 2'd3) : (sel",
+            ),
+            (
+                "com_lvl[2*i +: 2] <=",
+                "com_lvl[2*(bug(36) ? 3 - i : i) +: 2] <=",
+            ),
+            (
+                "seg_lvl[2*i +: 2] <= #1 !disp_en ? 2'd3",
+                "seg_lvl[2*(bug(36) || bug(37) ? 31 - i : i) +: 2] <= #1 !disp_en ? (bug(38) && was_on ? 2'd1 : 2'd3)",
             ),
             ("cnt >= 23", "cnt >= 23 + bug(15)"),
             ("== 2 ? frames[5]", "== 2 ? frames[bug(25) ? 4 : 5]"),
@@ -94,7 +137,7 @@ const EDITS: [(&str, &[(&str, &str)]); 4] = [
             ),
             (
                 "i2c_rx u_i2c (",
-                "reg [2:0] jam;\n always @(posedge sys_clk) jam <= sys_rst_n ? jam : 3'd1;\n i2c_rx u_i2c (.jam(jam),",
+                "reg [2:0] jam;\n always @(posedge sys_clk) jam <= sys_rst_n ? jam : 3'd1;\n i2c_rx u_i2c (.jam(jam), .is_cmd(u_regs.is_cmd),",
             ),
             (
                 ".ram(ram),\n        .written",
@@ -134,6 +177,20 @@ pub const DISABLES_TO_V_SS: u8 = 23;
 pub const ROWS_CROSSED_IN_PAIRS: u8 = 24;
 pub const BLINKS_TWICE_AS_FAST: u8 = 25;
 pub const BLANKS_WHILE_ADDRESSED: u8 = 26;
+pub const MISSES_REPEATED_START: u8 = 27;
+pub const DEAF_AFTER_BARE_ADDRESS: u8 = 28;
+pub const DEAF_AFTER_DATA: u8 = 29;
+pub const DEAF_AFTER_DECLINED_BYTE: u8 = 30;
+pub const DEAF_AFTER_OTHER_CHIP: u8 = 31;
+pub const DECODES_UNUSED_BIT: u8 = 32;
+pub const MISSES_REPEATED_START_AFTER_DATA: u8 = 33;
+pub const FILTERS_WITHOUT_HOLD_TIME: u8 = 34;
+pub const NO_FILTER_ON_SCL: u8 = 35;
+pub const BOTH_BUSES_REVERSED: u8 = 36;
+pub const SEGMENTS_REVERSED: u8 = 37;
+pub const DISABLES_SEGMENTS_TO_A_THIRD: u8 = 38;
+/// Both [`MISSES_REPEATED_START`] and [`DEAF_AFTER_BARE_ADDRESS`].
+pub const TWO_BUS_BUGS: u8 = 39;
 
 pub struct Buggy(TempDir);
 

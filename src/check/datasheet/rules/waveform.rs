@@ -188,6 +188,10 @@ fn read(levels: &HeldLevels, allowed: &Allowed, columns: &Columns) -> Result<Rea
         let mut wrong = Misreading::from(wrong_backplanes(drive, settings, all_high));
         if settings.has(AllowedSettings::DISABLED) {
             wrong.or_else = disabled(levels, columns).err().map(|wrong| wrong.fault);
+            // The backplanes are those of a disabled display, so the fault is in a segment.
+            if drive.bp == u8::MAX {
+                wrong.fault = wrong.or_else.take().unwrap_or(wrong.fault);
+            }
         }
         return Err(wrong);
     };

@@ -92,7 +92,7 @@ fn a_new_mode_may_begin_anywhere_in_two_frames(#[values(1, 2, 3)] slots: u64) {
 #[rstest]
 #[case::old_picture(PLAIN, "pass")]
 #[case::all_on(ALL_ON, "lit S0")]
-#[case::only_the_backplanes(FakeDesign { spoil: |_, d| d.bp = 0xFF, ..PLAIN }, "rms BP0")]
+#[case::only_the_backplanes(FakeDesign { spoil: |_, d| d.bp = 0xFF, ..PLAIN }, "disabled S0")]
 fn disabling_shows_the_old_picture_or_none(#[case] passing: FakeDesign, #[case] verdict: &str) {
     let rig = lit().mode_set(&disabled(mux4())).run(&[passing], 1);
     assert_eq!(rig.run(&[OFF], 3).verdict(), verdict);
