@@ -85,6 +85,13 @@ impl Error {
         self.file.is_some()
     }
 
+    /// Adds a line that says what to do about it.
+    #[cfg_attr(not(feature = "sim"), expect(dead_code))]
+    pub(crate) fn with_advice(mut self, advice: &str) -> Self {
+        self.cause = format!("{}\n{advice}", self.cause);
+        self
+    }
+
     /// What it is due to.
     pub fn kind(&self) -> ErrorKind {
         self.kind

@@ -103,9 +103,8 @@ impl I2c for Bench {
 }
 
 impl Bench {
-    /// A delay cannot fail, so an error waits for the next step, for `finish` or for the drop.
     fn delay(&mut self, time: Nanos) {
-        _ = self.with(|test_run| test_run.env.pass(time, None));
+        self.with_deferred_error(|test_run| test_run.env.pass(time, None));
     }
 }
 

@@ -40,7 +40,7 @@ use crate::stimulus::test_board::CallSite;
 ///
 /// # Panics
 /// As [`Outcome::assert_passed`], if the last handle is dropped without [`finish`](Self::finish)
-/// and the run has a mismatch or was ended by an error. A thread that is panicking already only
+/// and the run has a mismatch or an error that no call has returned. A thread that is panicking already only
 /// prints them.
 #[derive(Clone)]
 #[must_use = "only `finish` gives the verdict"]
@@ -53,6 +53,8 @@ struct RunState {
     running: Option<Running>,
     /// An error ends the run for good, so that it cannot pass with a part missing.
     error: Option<Error>,
+    /// The error came from a delay, and no call has returned it since.
+    is_error_unseen: bool,
 }
 
 struct Running {
@@ -146,6 +148,7 @@ impl Bench {
                 sites,
             }),
             error: None,
+            is_error_unseen: false,
         };
         Ok(Self(Arc::new(SharedRun(Mutex::new(state)))))
     }
@@ -173,6 +176,19 @@ impl Bench {
         self.state().step(|running| action(&mut running.test_run))
     }
 
+    /// The same for a caller that cannot return an error, which then waits for the next step, for
+    /// `finish` or for the drop.
+    pub(super) fn with_deferred_error(
+        &self,
+        action: impl FnOnce(&mut TestRun<'static>) -> Result<()>,
+    ) {
+        let mut state = self.state();
+        if state.error.is_none() {
+            let result = state.step(|running| action(&mut running.test_run));
+            state.is_error_unseen = result.is_err();
+        }
+    }
+
     /// The same for a line of the user's Rust, which findings from now on name.
     pub(super) fn with_site<T>(
         &self,
@@ -196,6 +212,7 @@ impl Bench {
 
 impl RunState {
     fn running(&mut self) -> Result<&mut Running> {
+        self.is_error_unseen = false;
         self.error.clone().map_or(Ok(()), Err)?;
         self.running.as_mut().ok_or_else(finished)
     }
@@ -236,7 +253,14 @@ impl Drop for SharedRun {
         };
         running.test_run.abandoned = true;
         let finished = running.finish();
-        let error = state.error.take().or(finished.as_ref().err().cloned());
+        let error = match state.error.take() {
+            // The test has been given this error, and may have expected it.
+            Some(error) if !state.is_error_unseen => {
+                eprintln!("the bench was dropped after an error: {error}");
+                None
+            }
+            stored => stored.or(finished.as_ref().err().cloned()),
+        };
         if let Some(error) = error {
             let mut message = format!("the bench was dropped after an error: {error}");
             if let Ok(outcome) = &finished

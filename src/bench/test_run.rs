@@ -178,6 +178,7 @@ impl<'a> TestRun<'a> {
         outcome.left_out.extend(self.left_out);
         outcome.left_out.extend(remarks.held_failure.clone());
         if let Some(dut) = &self.dut {
+            outcome.rests_on.extend(dut.rests_on());
             if self.rests_on_claim {
                 outcome.rests_on.push(dut.rest().claim_premise());
             }

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use crate::chip::board::Board;
 use crate::chip::command::Bias;
 use crate::chip::features::Features;
+use crate::chip::lack::Lack;
 use crate::chip::pins::{AbsentPins, ChipSet};
 use crate::model::{Banks, DriveMode, GoldenChip, ModeSet, Opcode, Picture, Registers};
 
@@ -14,24 +15,17 @@ impl AbsentPins {
         let mut chips = board.chips.iter();
         let reduced = chips.find(|chip| chip.features != Features::ALL);
         let features = reduced.map_or(Features::ALL, |chip| chip.features);
-        let mut left_out = features.left_out(reduced.map_or(board.part(), |chip| chip.part));
-        let biased = |half| features.multiplexes() && features.has_bias(half);
-        let checks = [
-            (self.sync != 0, "SYNC (the design does not drive it)"),
-            (
-                self.half_bias != 0 && biased(true),
-                "outputs at 1/2 bias (half_bias_o is 0)",
-            ),
-            (
-                self.third_bias != 0 && biased(false),
-                "outputs at 1/3 bias (half_bias_o is 1)",
-            ),
-        ];
-        let checks = checks
-            .into_iter()
-            .filter(|check| check.0 && features.display);
-        left_out.extend(checks.map(|(_, check)| check.to_owned()));
-        left_out
+        let part = reduced.map_or(board.part(), |chip| chip.part);
+        let mut lacks = Lack::of_features(features, part);
+        if features.display && self.sync != 0 {
+            lacks.push(Lack::SyncOutput);
+        }
+        lacks.extend(Lack::of_bias_pin(
+            features,
+            self.half_bias == 0,
+            self.third_bias == 0,
+        ));
+        lacks.iter().map(Lack::in_a_run).collect()
     }
 
     /// Whether the pins of a chip can show the bias of this mode-set. Static drive needs none.

@@ -116,39 +116,4 @@ impl Features {
             _ => command,
         }
     }
-
-    /// What a verdict on the design does not cover, each with its cause.
-    pub fn left_out(self, part: Part) -> Vec<String> {
-        let modes = DriveMode::ALL.into_iter().filter(|&m| !self.has_mode(m));
-        let modes: Vec<String> = modes.map(|mode| mode.to_string()).collect();
-        let (columns, all, address) = (self.columns(part), part.columns(), self.address);
-        let lacks: [(bool, &str); 9] = [
-            (
-                !self.display,
-                "the LCD outputs, CLK and SYNC (display = false)",
-            ),
-            (
-                !self.device_select,
-                "the acknowledge of data for other subaddresses (no subaddr_i)",
-            ),
-            (
-                !modes.is_empty(),
-                &format!("drive in {} (not among `modes`)", modes.join(", ")),
-            ),
-            (!self.half_bias, "1/2 bias (not among `bias`)"),
-            (!self.third_bias, "1/3 bias (not among `bias`)"),
-            (!self.blink, "blinking (blink = false)"),
-            (!self.banks, "the second RAM bank (banks = false)"),
-            (
-                columns < all,
-                &format!("columns from {columns} on (columns = {columns})"),
-            ),
-            (
-                address != BASE_ADDRESS,
-                &format!("the part's own address {BASE_ADDRESS:#04x} (address = {address:#04x})"),
-            ),
-        ];
-        let lacks = lacks.into_iter().filter(|&(applies, _)| applies);
-        lacks.map(|(_, what)| what.to_owned()).collect()
-    }
 }

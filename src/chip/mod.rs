@@ -6,6 +6,8 @@ pub(crate) mod bus_limits;
 pub(crate) mod command;
 pub(crate) mod features;
 #[cfg(feature = "sim")]
+pub(crate) mod lack;
+#[cfg(feature = "sim")]
 pub(crate) mod output_form;
 pub(crate) mod part;
 #[cfg(feature = "sim")]

@@ -4,13 +4,15 @@ use std::collections::BTreeMap;
 
 use super::behavioural_clock;
 use super::clocks::Oscillator;
-use super::file::DutFile;
+use super::file::{DutFile, PadFeature};
 use super::ports::{Shape, TopPort};
+use super::premise::Premise;
 use super::tree::{Direction, Tree};
 use crate::chip::output_form::OutputForm;
 use crate::chip::part::Prescaler;
 use crate::dut::portmap::{Binding, Catalog, Pad, Piece, Port, Tie};
 use crate::error::{Error, Result};
+use crate::stimulus::design_pins::DesignPins;
 
 /// Bits of one of their ports.
 #[derive(Debug, Clone, Copy)]
@@ -104,18 +106,60 @@ impl<'a> Connections<'a> {
         slices.map(|slice| slice.width).sum::<usize>() == self.theirs[port].width()
     }
 
-    pub fn pulls_sync(&self) -> bool {
-        self.has(Port::SyncLow) || self.pad(Pad::Sync).is_some()
+    /// What the design has, as far as its ports and its DUT file say.
+    pub fn pins(&self) -> Result<DesignPins> {
+        let DutFile { ports, part, .. } = self.file;
+        let features = ports.features(*part, self.has(Port::Subaddress))?;
+        let pulls_sync = self.has(Port::SyncLow) || self.pad(Pad::Sync).is_some();
+        let shows_bias = self.has(Port::HalfBias) || ports.outputs.shows_bias();
+        let is_always_half = self.constants.get(&Port::HalfBias) == Some(&1);
+        Ok(DesignPins {
+            sa0: self.has(Port::Sa0),
+            subaddress: self.has(Port::Subaddress),
+            // FF also reaches the design through the rate of the bench's oscillator.
+            ff: self.has(Port::Ff) || self.oscillator() == Oscillator::Input,
+            clk_in: self.follows_clk() || !features.display,
+            oscillator: features.display && self.oscillator() != Oscillator::Absent,
+            sync: features.display && self.has(Port::Sync) && pulls_sync,
+            pulls_sync,
+            half_bias: shows_bias || is_always_half,
+            third_bias: shows_bias || !is_always_half,
+            random_state: true,
+            other_parts: false,
+            features,
+        })
     }
 
-    /// The level of `half_bias_o`, unless the design gives it.
-    pub fn fixed_half_bias(&self) -> Option<bool> {
-        let shown = self.has(Port::HalfBias) || self.file.ports.outputs.shows_bias();
-        (!shown).then(|| self.constants.get(&Port::HalfBias) == Some(&1))
+    /// What the bench does in place of the design's pads and of the board around it.
+    pub fn premises(&self) -> Vec<Premise> {
+        let pads = self.file.pads.iter().map(|pad| match pad {
+            PadFeature::SpikeFilter => Premise::SpikeFilter,
+            PadFeature::HoldDelay => Premise::HoldDelay,
+        });
+        let mut premises: Vec<Premise> = pads.collect();
+        let ties = self.file.ports.ties().iter();
+        let ties: Vec<String> = ties
+            .map(|tie| format!("{} = {}", tie.name, tie.real))
+            .collect();
+        if !ties.is_empty() {
+            premises.push(Premise::Ties(ties));
+        }
+        let mut open = Vec::new();
+        for (index, port) in self.theirs.iter().enumerate() {
+            let tied = self.ties.iter().map(|(slice, _)| slice);
+            let mut slices = self.slices.values().flatten().chain(tied);
+            if port.direction != Direction::Input && !slices.any(|slice| slice.port == index) {
+                open.push(port.name.clone());
+            }
+        }
+        if !open.is_empty() {
+            premises.push(Premise::OpenOutputs(open));
+        }
+        premises
     }
 
     /// Whether it can run on a clock from outside: it reads CLK, and can be told to leave CLK alone.
-    pub fn follows_clk(&self) -> bool {
+    fn follows_clk(&self) -> bool {
         let enables = self.has(Port::ClkEnable) || self.pad(Pad::Clk).is_some();
         let always_drives = enables && !self.has(Port::ExternalClock);
         self.has(Port::ClkIn) && (!always_drives || self.oscillator() == Oscillator::Absent)
@@ -150,9 +194,7 @@ impl<'a> Connections<'a> {
             return false;
         }
         match tree {
-            Some(tree) => {
-                behavioural_clock::ports_it_reaches(tree).contains(&self.theirs[clk.port].name)
-            }
+            Some(tree) => behavioural_clock::reaches(tree, &self.theirs[clk.port].name),
             None => self.file.timing,
         }
     }

@@ -32,6 +32,8 @@ pub(crate) struct SignalGraph {
     signals: Vec<Option<Signal>>,
     effects: Vec<Vec<Vertex>>,
     by_path: HashMap<String, Vertex>,
+    /// By the id of a variable, its vertices in all instances of its module.
+    copies: HashMap<usize, Vec<Vertex>>,
 }
 
 impl SignalGraph {
@@ -70,6 +72,22 @@ impl SignalGraph {
     /// The signals on which `starts` have an effect by another way than through `barrier`, the
     /// nearest first. They include `starts`, and `barrier` if it is reached.
     pub fn reached_from(&self, starts: &[Vertex], barrier: Option<Vertex>) -> Vec<Vertex> {
+        self.walk(starts, |vertex| Some(vertex) != barrier)
+    }
+
+    /// The same by way of the signals that `passes` accepts. The walk begins at `starts` in any case.
+    pub fn reached_through(&self, starts: &[Vertex], passes: fn(&Signal) -> bool) -> Vec<Vertex> {
+        self.walk(starts, |vertex| {
+            self.signals[vertex].as_ref().is_none_or(passes) || starts.contains(&vertex)
+        })
+    }
+
+    /// A variable's signal in each instance of its module. The order is the same for all its variables.
+    pub fn copies_of(&self, variable: Node) -> &[Vertex] {
+        self.copies.get(&variable.id()).map_or(&[], Vec::as_slice)
+    }
+
+    fn walk(&self, starts: &[Vertex], goes_on: impl Fn(Vertex) -> bool) -> Vec<Vertex> {
         let mut seen: HashSet<Vertex> = starts.iter().copied().collect();
         let mut waiting: VecDeque<Vertex> = starts.iter().copied().collect();
         let mut reached = Vec::new();
@@ -77,7 +95,7 @@ impl SignalGraph {
             if self.signals[vertex].is_some() {
                 reached.push(vertex);
             }
-            if Some(vertex) != barrier {
+            if goes_on(vertex) {
                 let effects = self.effects[vertex].iter().copied();
                 waiting.extend(effects.filter(|&effect| seen.insert(effect)));
             }
@@ -109,8 +127,6 @@ struct Builder<'a> {
     graph: SignalGraph,
     instances: Vec<Instance<'a>>,
     vertices: HashMap<(usize, Node<'a>), Vertex>,
-    /// Each variable's vertices in all instances of its module.
-    copies: HashMap<Node<'a>, Vec<Vertex>>,
 }
 
 impl<'a> Builder<'a> {
@@ -143,7 +159,7 @@ impl<'a> Builder<'a> {
             let vertex = self.graph.add(signal);
             self.vertices.insert((instance, node), vertex);
             if is_variable {
-                self.copies.entry(node).or_default().push(vertex);
+                self.graph.copies.entry(node.id()).or_default().push(vertex);
             }
         }
     }
@@ -186,7 +202,7 @@ impl<'a> Builder<'a> {
             return;
         };
         let inside = self.vertices_of(instance, port);
-        for net in variables_in(pin) {
+        for net in pin.variables_used() {
             let outside = self.vertices_of(parent, net);
             if port.kind() != Kind::Variable(Some(Direction::Output)) {
                 self.lead(&outside, &inside);
@@ -227,7 +243,7 @@ impl<'a> Builder<'a> {
             return;
         };
         let Some(&task_call) = self.vertices.get(&(instance, call)) else {
-            for variable in variables_in(routine) {
+            for variable in routine.variables_used() {
                 if !variable.ancestors().any(|scope| scope == routine) {
                     self.lead(&self.vertices_of(instance, variable), &[outer]);
                 }
@@ -246,7 +262,7 @@ impl<'a> Builder<'a> {
             )
         });
         if has_outputs {
-            for variable in variables_in(call) {
+            for variable in call.variables_used() {
                 self.lead(&[task_call], &self.vertices_of(instance, variable));
             }
         }
@@ -256,7 +272,7 @@ impl<'a> Builder<'a> {
     fn vertices_of(&self, instance: usize, variable: Node<'a>) -> Vec<Vertex> {
         match self.vertices.get(&(instance, variable)) {
             Some(&vertex) => vec![vertex],
-            None => self.copies.get(&variable).cloned().unwrap_or_default(),
+            None => self.graph.copies_of(variable).to_vec(),
         }
     }
 
@@ -296,13 +312,6 @@ fn is_assigned(reference: Node) -> bool {
         inner = outer;
     }
     false
-}
-
-fn variables_in(node: Node) -> impl Iterator<Item = Node> {
-    let references = node.subtree();
-    references
-        .filter(|node| node.kind() == Kind::Reference)
-        .filter_map(Node::target)
 }
 
 fn width(variable: Node) -> Option<u64> {

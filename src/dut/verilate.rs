@@ -232,13 +232,23 @@ impl<'a> Verilation<'a> {
         self.run(command).map(|_| folder)
     }
 
-    pub fn generate(&mut self, wrapper: &str, coverage: bool) -> Result<Generated> {
+    /// `configuration` has lines for a configuration file of Verilator.
+    pub fn generate(
+        &mut self,
+        wrapper: &str,
+        configuration: &str,
+        coverage: bool,
+    ) -> Result<Generated> {
         let (folder, top) = (
             self.work.path().join("model"),
             self.work.path().join(WRAPPER_FILE),
         );
         fs::write(&top, wrapper).map_err(|error| Error::io("write", &top, &error))?;
-        let mut command = self.command(&folder, self.file.timing);
+        // Verilator applies a configuration only to the files that it reads later.
+        let settings = self.work.path().join("lcd_cosim.vlt");
+        fs::write(&settings, format!("`verilator_config\n{configuration}"))
+            .map_err(|error| Error::io("write", &settings, &error))?;
+        let mut command = self.command_after(&[&settings], &folder, self.file.timing);
         command.args(MODEL_OPTIONS).arg(&top);
         let function_size = if self.is_large { "2000" } else { "20000" };
         command.args([
@@ -259,7 +269,7 @@ impl<'a> Verilation<'a> {
             .filter_map(source_of)
             .map(|name| self.aliases.real_path(name));
         let read = read.filter(|path| {
-            let ours = *path == top || *path == self.tool.verilator.program;
+            let ours = [&top, &settings, &self.tool.verilator.program].contains(&path);
             !ours && !path.starts_with(self.tool.verilator.root.join("include"))
         });
         let read = read.collect();
@@ -285,10 +295,16 @@ impl<'a> Verilation<'a> {
     }
 
     fn command(&self, output: &Path, timing: bool) -> Command {
+        self.command_after(&[], output, timing)
+    }
+
+    /// A command that reads the files of `first` before the user's.
+    fn command_after(&self, first: &[&Path], output: &Path, timing: bool) -> Command {
         let mut command = self.tool.verilator.command();
         command.current_dir(self.file.sources.locate(Path::new("")));
         command
             .args(OPTIONS)
+            .args(first)
             .args(&self.arguments)
             .arg(if timing { "--timing" } else { "--no-timing" })
             .arg("--Mdir")

@@ -5,6 +5,7 @@ use super::results::Plan;
 use super::testplan::{self, Need, Scenario};
 use crate::chip::command::DriveMode;
 use crate::chip::features::Features;
+use crate::chip::lack::Lack;
 use crate::chip::part::Part;
 use crate::error::Result;
 use crate::stimulus::design_pins::DesignPins;
@@ -15,46 +16,8 @@ impl Plan {
     /// What the tests do without because of the design, each with its cause.
     pub fn left_out(&self) -> Vec<String> {
         let pins = self.pins;
-        let has_ff = |part: &Part| part.spec().oscillator_ff_low_hz.is_some();
-        let (features, display) = (pins.features, pins.features.display);
-        let unbiased = |half| !features.multiplexes() || !features.has_bias(half);
-        let ports = [
-            (pins.sa0, "SA0 high (no sa0_i)"),
-            (pins.subaddress, "subaddresses other than 0 (no subaddr_i)"),
-            (
-                pins.ff || !display || !self.parts.iter().any(has_ff),
-                "FF low (no ff_i)",
-            ),
-            (
-                pins.clk_in,
-                "external clocks and cascades (no lcd_clk_i or no ext_clk_i)",
-            ),
-            (
-                pins.oscillator || !display,
-                "the internal clock (the design makes none, so the bench drives CLK)",
-            ),
-            (
-                pins.sync || !display,
-                "SYNC and cascades (no sync_ni or no sync_low_o)",
-            ),
-            (
-                pins.half_bias || !display || unbiased(true),
-                "outputs at 1/2 bias (half_bias_o is 0)",
-            ),
-            (
-                pins.third_bias || !display || unbiased(false),
-                "outputs at 1/3 bias (half_bias_o is 1)",
-            ),
-            (
-                pins.random_state,
-                "random power-on state of some registers (this Verilator cannot give it)",
-            ),
-        ];
-        let lacking = ports.into_iter().filter(|&(present, _)| !present);
-        let mut left_out: Vec<String> = (self.parts.iter())
-            .flat_map(|&part| features.left_out(part))
-            .collect();
-        left_out.extend(lacking.map(|(_, what)| what.to_owned()));
+        let lacks = pins.lacks(&self.parts);
+        let mut left_out: Vec<String> = lacks.iter().map(Lack::in_a_regression).collect();
         if !left_out.is_empty() {
             let scenarios = testplan::scenarios().iter().filter(|scenario| {
                 let mut parts = self

@@ -65,7 +65,7 @@ impl Plan {
             full_rate: options.full_rate,
             real_divider: options.real_divider,
             real_divider_tests: Vec::new(),
-            rests_on: Vec::new(),
+            rests_on: dut.map(Dut::rests_on).unwrap_or_default(),
             waivers: dut.map(Dut::waivers).unwrap_or_default().to_vec(),
             filters: Vec::new(),
             simulator: dut.map(Dut::simulator).unwrap_or_default(),

@@ -9,6 +9,7 @@ use crate::chip::part::Part;
 use crate::chip::pins::{AbsentPins, set_of};
 use crate::dut::clocks::{Oscillator, Rest};
 use crate::dut::state::VisibleState;
+use crate::stimulus::design_pins::DesignPins;
 
 /// The default of the RTL's parameter `SampleClockHz`.
 pub(super) const BUILT_IN_SAMPLE_HZ: u32 = 20_000_000;
@@ -44,8 +45,7 @@ pub(crate) struct Design {
     pub oscillator: Oscillator,
     /// It has `rst_ni`. Without that, each power-on takes a new instance.
     pub reset_input: bool,
-    /// It has an output on SYNC.
-    pub pulls_sync: bool,
+    pub pins: DesignPins,
     /// The bench pulses `rst_ni` at power-on.
     pub power_on_reset: bool,
     /// Nothing in it sees the sample clock but by its rising edge.
@@ -57,8 +57,6 @@ pub(crate) struct Design {
     /// For our own RTL of a 32-column part.
     pub overflow_at_40: bool,
     pub dumping: Dumping,
-    /// The level of `half_bias_o`, if that is a constant.
-    pub fixed_half_bias: Option<bool>,
     /// The design leaves the spike filter to its pads, so the bench models it.
     pub pad_filter: bool,
     /// The same for the delay of SDA behind a falling SCL.
@@ -85,7 +83,7 @@ impl Design {
             stand_in: false,
             oscillator: Oscillator::Input,
             reset_input: true,
-            pulls_sync: true,
+            pins: DesignPins::BUILT_IN,
             power_on_reset: part.spec().power_on_reset,
             rising_edge_only: true,
             timing: false,
@@ -93,7 +91,6 @@ impl Design {
             columns: part.columns(),
             overflow_at_40: false,
             dumping: Dumping::Off,
-            fixed_half_bias: None,
             pad_filter: false,
             pad_hold: false,
             coverage_folder: None,
@@ -135,9 +132,9 @@ impl Design {
     pub fn absent_pins(designs: &[Self]) -> AbsentPins {
         let chips = |lacks: fn(&Self) -> bool| set_of(designs.iter().map(lacks));
         AbsentPins {
-            sync: chips(|design| !design.pulls_sync),
-            half_bias: chips(|design| design.fixed_half_bias == Some(false)),
-            third_bias: chips(|design| design.fixed_half_bias == Some(true)),
+            sync: chips(|design| !design.pins.pulls_sync),
+            half_bias: chips(|design| !design.pins.half_bias),
+            third_bias: chips(|design| !design.pins.third_bias),
         }
     }
 }

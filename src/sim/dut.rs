@@ -11,17 +11,18 @@ use super::verilator;
 use super::verilator::code_coverage::{self, CountMerger};
 use super::verilator::units::Workload;
 use crate::check::waiver::Waiver;
-use crate::chip::board::{Board, ClockSource};
+use crate::chip::board::Board;
 use crate::chip::features::Features;
+use crate::chip::lack::Lack;
 use crate::chip::part::Part;
 use crate::chip::time::{Nanos, SECOND};
 use crate::dut::file::{DutFile, PadFeature};
 use crate::dut::own_tests;
-use crate::dut::portmap::Port;
+use crate::dut::premise::Premise;
 use crate::dut::rest::RestFacts;
 use crate::dut::search::Search;
 use crate::error::{Error, ErrorKind, Result};
-use crate::sim::{Design, Dumping, Oscillator, Rest, Simulator};
+use crate::sim::{Design, Dumping, Rest, Simulator};
 use crate::stimulus::budget::chip_time;
 use crate::stimulus::design_pins::DesignPins;
 use crate::stimulus::parse::Overrides;
@@ -42,11 +43,8 @@ struct BuiltDut {
     design: Design,
     is_optimised: bool,
     simulator: Simulator,
-    wired: Vec<Port>,
-    follows_clk: bool,
-    features: Features,
-    /// The kinds of register that do not start at random.
-    not_random: Vec<String>,
+    has_sample_clock: bool,
+    premises: Vec<Premise>,
     rest: RestFacts,
     waivers: Vec<Waiver>,
     tests: Vec<own_tests::TestPath>,
@@ -150,12 +148,15 @@ impl Dut {
         let built = build(&file, coverage.is_some(), workload, progress)
             .map_err(|error| Search::new(&file.sources, &file.top).explain(error))
             .map_err(|error| error.of_kind(ErrorKind::Build))?;
-        let features = (file.ports).features(file.part, built.wired.contains(&Port::Subaddress))?;
-        for place in &built.traits.ignored_delays {
-            progress(&format!(
-                "{place}: this delay is ignored; write timing = true to run it"
-            ));
+        let features = built.pins.features;
+        for premise in &built.premises {
+            if let Premise::IgnoredDelay(place) = premise {
+                progress(&format!(
+                    "{place}: this delay is ignored; write timing = true to run it"
+                ));
+            }
         }
+        let has_sample_clock = file.sample_hz.is_some();
         let (outputs, sample_hz) = (file.ports.outputs, testbench::sample_hz(&file));
         let rest_facts = RestFacts::new(&file, built.tree);
         let DutFile {
@@ -182,26 +183,23 @@ impl Dut {
                 visible_state: rest_facts.visible_state(),
                 stand_in: file.divider.is_some(),
                 oscillator: built.oscillator,
-                reset_input: built.wired.contains(&Port::Reset),
-                pulls_sync: built.pulls_sync,
+                reset_input: built.has_reset_input,
+                pins: built.pins,
                 power_on_reset,
-                rising_edge_only: built.traits.rising_edge_only,
+                rising_edge_only: built.rising_edge_only,
                 timing: file.timing && file.commands.is_none(),
                 outputs,
                 columns: features.columns(part),
                 overflow_at_40: false,
                 dumping: Dumping::Off,
-                fixed_half_bias: built.fixed_half_bias,
                 pad_filter: pads.contains(&PadFeature::SpikeFilter),
                 pad_hold: pads.contains(&PadFeature::HoldDelay),
                 coverage_folder,
             },
             is_optimised: built.is_optimised,
             simulator: file.simulator,
-            wired: built.wired,
-            follows_clk: built.follows_clk,
-            features,
-            not_random: built.traits.not_random,
+            has_sample_clock,
+            premises: built.premises,
             rest: rest_facts,
             waivers: file.waivers,
             tests: file.tests,
@@ -228,7 +226,7 @@ impl Dut {
     }
 
     pub(crate) fn features(&self) -> Features {
-        self.0.features
+        self.pins().features
     }
 
     /// How scripts are read for this design.
@@ -241,85 +239,25 @@ impl Dut {
         &self.0.path
     }
 
-    /// Whether this port of ours reaches the design. FF also does through the bench's oscillator.
-    pub(crate) fn has(&self, port: Port) -> bool {
-        let tunes_oscillator = port == Port::Ff && self.0.design.oscillator == Oscillator::Input;
-        tunes_oscillator || self.0.wired.contains(&port)
+    pub(crate) fn has_sample_clock(&self) -> bool {
+        self.0.has_sample_clock
     }
 
-    /// What the stimulus of a regression may use.
+    /// What the design has.
     pub(crate) fn pins(&self) -> DesignPins {
-        let display = self.features().display;
-        DesignPins {
-            sa0: self.has(Port::Sa0),
-            subaddress: self.has(Port::Subaddress),
-            ff: self.has(Port::Ff),
-            clk_in: self.follows_clk() || !display,
-            oscillator: display && self.design().oscillator != Oscillator::Absent,
-            sync: display && self.has(Port::Sync) && self.design().pulls_sync,
-            half_bias: self.design().fixed_half_bias != Some(false),
-            third_bias: self.design().fixed_half_bias != Some(true),
-            random_state: self.starts_at_random(),
-            other_parts: false,
-            features: self.features(),
-        }
+        self.0.design.pins
     }
 
-    /// Whether it can run on a clock from outside.
-    pub(crate) fn follows_clk(&self) -> bool {
-        self.0.follows_clk
-    }
-
-    /// Whether every register without an initial value starts at random.
-    pub(crate) fn starts_at_random(&self) -> bool {
-        self.0.not_random.is_empty()
+    /// What every verdict on this design rests on, in the words of the verdict.
+    pub(crate) fn rests_on(&self) -> Vec<String> {
+        self.0.premises.iter().map(ToString::to_string).collect()
     }
 
     /// What a script asks of this design on `board` and cannot have, each with its cause.
     pub(crate) fn left_out(&self, board: &Board) -> Vec<String> {
-        let ours = || (board.chips.iter().enumerate()).filter(|(_, chip)| chip.part == self.part());
-        let internal = board.clock == ClockSource::Internal;
-        let display = self.features().display;
-        let is_master = display && internal && board.part() == self.part();
-        let not_random = format!(
-            "random power-on state of {} (this Verilator cannot give it)",
-            self.0.not_random.join(", ")
-        );
-        let missed = [
-            (
-                ours().any(|(_, chip)| chip.id.address & 1 != 0) && !self.has(Port::Sa0),
-                "strapping SA0 high (no sa0_i)",
-            ),
-            (
-                ours().any(|(_, chip)| chip.id.subaddress != 0) && !self.has(Port::Subaddress),
-                "strapping a subaddress (no subaddr_i)",
-            ),
-            (
-                is_master
-                    && board.ff_low
-                    && self.design().oscillator == Oscillator::Own
-                    && !self.has(Port::Ff),
-                "strapping FF low (no ff_i)",
-            ),
-            (
-                display && ours().any(|(index, _)| index > 0 || !internal) && !self.follows_clk(),
-                "clocking the design from outside (no lcd_clk_i or no ext_clk_i)",
-            ),
-            (
-                is_master && self.design().oscillator == Oscillator::Absent,
-                "the internal clock (the design makes none, so the bench drives CLK)",
-            ),
-            (
-                display && self.design().pulls_sync && !self.has(Port::Sync),
-                "the answer to SYNC (no sync_ni)",
-            ),
-            (!self.starts_at_random(), &not_random),
-        ];
-        let missed = missed.into_iter().filter(|&(applies, _)| applies);
-        missed
-            .map(|(_, what)| what.to_owned())
-            .chain(self.simulator().left_out())
-            .collect()
+        let lacks = self.pins().lacks_on(board, self.part());
+        let lacks = lacks.iter().map(Lack::in_a_run);
+        lacks.chain(self.simulator().left_out()).collect()
     }
 
     /// Equal for equal sources and settings, on any machine.
@@ -375,7 +313,7 @@ fn build(
         } else {
             workload
         };
-        return verilator::build::build(file, coverage, workload, progress);
+        return verilator::build(file, coverage, workload, progress);
     };
     let built = if coverage {
         Err(Error::new(

@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::statement::{Script, Statement};
 use crate::chip::board::{Board, ClockSource};
 use crate::chip::features::Features;
+use crate::chip::lack::Lack;
+use crate::chip::part::Part;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
@@ -18,6 +20,8 @@ pub(crate) struct DesignPins {
     pub oscillator: bool,
     /// It both hears and pulls SYNC.
     pub sync: bool,
+    /// It has an output on SYNC, whether it hears the line or not.
+    pub pulls_sync: bool,
     pub half_bias: bool,
     pub third_bias: bool,
     /// Every register without an initial value starts at random.
@@ -41,6 +45,7 @@ impl DesignPins {
         clk_in: true,
         oscillator: true,
         sync: true,
+        pulls_sync: true,
         half_bias: true,
         third_bias: true,
         random_state: true,
@@ -56,6 +61,57 @@ impl DesignPins {
             features.third_bias &= self.third_bias;
         }
         features
+    }
+
+    /// All that a design of these parts lacks.
+    pub fn lacks(self, parts: &[Part]) -> Vec<Lack> {
+        let display = self.features.display;
+        let needs_ff = display
+            && parts
+                .iter()
+                .any(|part| part.spec().oscillator_ff_low_hz.is_some());
+        let mut lacks = Vec::new();
+        for &part in parts {
+            lacks.extend(Lack::of_features(self.features, part));
+        }
+        lacks.extend(Lack::those_that_hold([
+            (!self.sa0, Lack::Sa0Pin),
+            (!self.subaddress, Lack::SubaddressPins),
+            (needs_ff && !self.ff, Lack::FfPin),
+            (!self.clk_in, Lack::ClkInput),
+            (display && !self.oscillator, Lack::Oscillator),
+            (display && !self.sync && self.pulls_sync, Lack::SyncInput),
+            (display && !self.pulls_sync, Lack::SyncOutput),
+        ]));
+        lacks.extend(Lack::of_bias_pin(
+            self.features,
+            self.half_bias,
+            self.third_bias,
+        ));
+        if !self.random_state {
+            lacks.push(Lack::RandomState);
+        }
+        lacks
+    }
+
+    /// What `board` asks of the inputs of a design of `part`, and the design lacks. The checker
+    /// reports the features and the outputs that it lacks, as it does for a trace.
+    pub fn lacks_on(self, board: &Board, part: Part) -> Vec<Lack> {
+        let chips = board.chips.iter().enumerate();
+        let ours: Vec<_> = chips.filter(|(_, chip)| chip.part == part).collect();
+        let is_internal = board.clock == ClockSource::Internal;
+        let is_master = is_internal && board.part() == part;
+        let mut lacks = self.lacks(&[part]);
+        lacks.retain(|lack| match lack {
+            Lack::Sa0Pin => ours.iter().any(|(_, chip)| chip.id.address & 1 != 0),
+            Lack::SubaddressPins => ours.iter().any(|(_, chip)| chip.id.subaddress != 0),
+            Lack::FfPin => is_master && board.ff_low && self.oscillator,
+            Lack::ClkInput => ours.iter().any(|&(index, _)| index > 0 || !is_internal),
+            Lack::Oscillator => is_master,
+            Lack::SyncInput | Lack::RandomState => true,
+            _ => false,
+        });
+        lacks
     }
 
     /// Whether several such chips can share a board.

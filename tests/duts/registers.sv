@@ -39,11 +39,19 @@ module registers (
   for (genvar n = 2; n < 4; n++) counter #(1) generated (.clock(scl_i), .out(slices[n]));
   presets with_values (.clock(scl_i), .given(kept[3:2]), .implied(kept[1:0]));
 
+  // Pins of the same names as four-state ones, by name, by position, and below an instance of the same name.
+  wire [3:0] zeros, nested;
+  zeroed by_name (.clock(scl_i), .out(zeros[1:0]));
+  zeroed positional (scl_i, zeros[3:2]);
+  holder #(0) of_four_states (scl_i, nested[1:0]);
+  holder #(1) of_two_states (scl_i, nested[3:2]);
+
   final $display("state %b %b", {
     flop0, flop1, flop2, flop3, one, twin, bits[0], bits[1], bits[2],
     grid[0][0], grid[0][1], grid[1][0], grid[1][1], long_words[0], long_words[1],
-    wide_words[0], wide_words[1], fields.first, fields.second, whole, slices
-  }, {preset, two_state, kept});
+    wide_words[0], wide_words[1], fields.first, fields.second, whole, slices,
+    nested[1:0]
+  }, {preset, two_state, kept, zeros, nested[3:2]});
 endmodule
 
 module counter #(parameter int Width = 1) (input wire clock, output logic [Width-1:0] out);
@@ -52,4 +60,18 @@ endmodule
 
 module presets (input wire clock, output logic [1:0] given = 2'b10, output bit [1:0] implied);
   always @(negedge clock) {given, implied} <= {given, implied} + 1;
+endmodule
+
+module zeroed (input wire clock, output bit [1:0] out);
+  always @(negedge clock) out <= out + 1;
+endmodule
+
+module holder #(parameter bit TwoStates = 0) (input wire clock, output wire [1:0] held);
+  wire [2:0] wider;
+  assign held = wider[1:0];
+  if (TwoStates) begin : two
+    zeroed u (.clock, .out(wider[1:0]));
+  end else begin : four
+    counter #(2) u (.clock, .out(wider[1:0]));
+  end
 endmodule

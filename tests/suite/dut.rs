@@ -2,7 +2,9 @@
 
 mod absent_pins;
 mod assertions;
+mod behavioural;
 mod cache;
+mod constructs;
 mod features;
 mod forms;
 mod idioms;

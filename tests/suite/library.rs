@@ -86,6 +86,14 @@ fn a_dropped_bench_fails_with_an_error_that_a_delay_could_not_return() {
 }
 
 #[test]
+fn a_test_that_expected_an_error_may_drop_its_bench() {
+    let mut bench = bench();
+    let error = bench.advance(Duration::MAX).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::TimeLimit);
+    drop(bench);
+}
+
+#[test]
 fn an_error_that_finish_has_returned_is_not_given_again() {
     let mut bench = bench();
     bench.advance(Duration::MAX).unwrap_err();

@@ -10,7 +10,6 @@ use crate::check::outcome::Outcome;
 use crate::check::rule::Rule;
 use crate::chip::pins::{Pins, Subscriber};
 use crate::chip::time::{Nanos, Readable, SECOND};
-use crate::dut::portmap::Port;
 use crate::dut::state::VisibleState;
 use crate::error::Result;
 use crate::sim::dut::Dut;
@@ -39,7 +38,7 @@ pub(crate) fn examine(options: &Options) -> Result<Option<String>> {
 }
 
 fn advise(dut: &Dut, options: &Options) -> Result<Option<String>> {
-    if options.full_rate || options.real_divider || !dut.has(Port::SampleClock) {
+    if options.full_rate || options.real_divider || !dut.has_sample_clock() {
         return Ok(None);
     }
     let options = Options {

@@ -11,6 +11,8 @@ use super::kind::{Kind, Type};
 pub(crate) struct Tree {
     pub(super) entries: Vec<Entry>,
     pub(super) files: Vec<PathBuf>,
+    /// The same files by the names that Verilator has for them.
+    files_as_read: Vec<PathBuf>,
 }
 
 /// One node as it is stored. Its numbers are indices into the lists of the [`Tree`].
@@ -58,9 +60,15 @@ impl Tree {
 
     /// Gives each file the name that `rename` returns for it.
     pub fn rename_files(&mut self, rename: impl Fn(&Path) -> PathBuf) {
-        for file in &mut self.files {
-            *file = rename(file);
-        }
+        let renamed = self.files.iter().map(|file| rename(file)).collect();
+        self.files_as_read = std::mem::replace(&mut self.files, renamed);
+    }
+
+    /// The name that Verilator has for a file, which is that of a link if it cannot take the real one.
+    pub fn name_as_read<'a>(&'a self, file: &'a Path) -> std::path::Display<'a> {
+        let mut names = self.files.iter().zip(&self.files_as_read);
+        let known = names.find(|(name, _)| *name == file);
+        known.map_or(file, |(_, as_read)| as_read).display()
     }
 
     pub(super) fn node(&self, index: usize) -> Node<'_> {
@@ -92,6 +100,11 @@ impl std::hash::Hash for Node<'_> {
 impl<'a> Node<'a> {
     fn entry(self) -> &'a Entry {
         &self.tree.entries[self.index]
+    }
+
+    /// A number that no other node of the tree has.
+    pub fn id(self) -> usize {
+        self.index
     }
 
     pub fn kind(self) -> Kind {
@@ -184,6 +197,18 @@ impl<'a> Node<'a> {
             }
         }
         variables
+    }
+
+    /// The variables that an assignment assigns to.
+    pub fn variables_assigned(self) -> Vec<Self> {
+        let destination = self.destination();
+        destination.map_or_else(Vec::new, Self::selected_variables)
+    }
+
+    /// The variable of each reference at or below the node.
+    pub fn variables_used(self) -> impl Iterator<Item = Self> {
+        let references = self.subtree().filter(|node| node.kind() == Kind::Reference);
+        references.filter_map(Self::target)
     }
 
     /// The value of a constant that has no x and no z.

@@ -1,5 +1,6 @@
 //! From a DUT file to a shared object: out of the cache if it is there, else through Verilator.
 
+use std::cell::OnceCell;
 use std::env;
 use std::time::Instant;
 
@@ -7,6 +8,7 @@ use super::cache::{CacheFolder, Manifest, Traits};
 use super::compile::{Compiled, Compiler, Entry};
 use super::cxx::{self, Cxx};
 use super::power_on;
+use super::subject::{Additions, Subject};
 use super::two_state::TwoStateOutputs;
 use super::units::Workload;
 use super::{clocking, delays, dpi, wrapper};
@@ -20,12 +22,20 @@ use crate::tools::digest::digest;
 use crate::tools::scratch::Scratch;
 use crate::tools::verilator::MODEL_OPTIONS;
 
+/// Raise this whenever the same sources would be treated, or their C++ edited, in another way. No
+/// build from before is then taken from a cache.
+const REVISION: &str = "1";
+
+/// Looks at a design before it is built, and refuses it or says what to add to it.
+pub(super) type Treatment = fn(&Subject) -> Result<Additions>;
+
 /// Verilator reads the design on every call, which takes some hundredths of a second. Nothing else
 /// knows for sure which files its search paths, extensions and variables lead to.
-pub(in crate::sim) fn build(
+pub(super) fn build(
     file: &DutFile,
     coverage: bool,
     workload: Workload,
+    treatment: Treatment,
     progress: &mut dyn FnMut(&str),
 ) -> Result<Built> {
     let (tool, work) = (Tool::find()?, Scratch::new()?);
@@ -36,6 +46,7 @@ pub(in crate::sim) fn build(
     let settings = file.digest();
     let recipe = [
         env!("CARGO_PKG_VERSION"),
+        REVISION,
         &tool.identity,
         &settings,
         &design.digest,
@@ -52,19 +63,29 @@ pub(in crate::sim) fn build(
         settings,
         coverage,
         workload,
+        treatment,
     };
-    let mut built = match builder.cached() {
-        Some(built) => built,
+    let (manifest, compiled) = match builder.cached() {
+        Some(found) => found,
         None => {
             let _lock = builder
                 .cache
                 .lock(|| progress("waiting for another run that is building it"))?;
             match builder.cached() {
-                Some(built) => built,
+                Some(found) => found,
                 None => builder.build(&mut verilation, &design.tree, progress)?,
             }
         }
     };
+    let mut built = Built::new(
+        compiled.path,
+        &builder.connections,
+        builder.content(&manifest),
+    )?;
+    built.is_optimised = compiled.is_optimised;
+    built.rising_edge_only = manifest.traits.rising_edge_only;
+    built.pins.random_state = manifest.traits.starts_at_random;
+    built.premises.extend(manifest.traits.premises);
     if dpi::is_used(file) {
         let cxx = Cxx::new(&tool, &work, work.path())?;
         built.library = dpi::link(&cxx, file, &builder.cache, &built.library)
@@ -84,13 +105,14 @@ struct LibraryBuilder<'a> {
     settings: String,
     coverage: bool,
     workload: Workload,
+    treatment: Treatment,
 }
 
 impl LibraryBuilder<'_> {
-    fn cached(&self) -> Option<Built> {
+    fn cached(&self) -> Option<(Manifest, Compiled)> {
         let manifest = self.cache.current_manifest(&self.file.sources)?;
         let compiled = self.entry(&manifest).find()?;
-        Some(self.describe(&manifest, compiled))
+        Some((manifest, compiled))
     }
 
     fn content(&self, manifest: &Manifest) -> String {
@@ -114,41 +136,38 @@ impl LibraryBuilder<'_> {
         }
     }
 
-    fn describe(&self, manifest: &Manifest, compiled: Compiled) -> Built {
-        let traits = manifest.traits.clone();
-        Built {
-            is_optimised: compiled.is_optimised,
-            ..Built::new(
-                compiled.path,
-                &self.connections,
-                traits,
-                self.content(manifest),
-            )
-        }
-    }
-
     fn build(
         &self,
         verilation: &mut Verilation,
         tree: &Tree,
         progress: &mut dyn FnMut(&str),
-    ) -> Result<Built> {
+    ) -> Result<(Manifest, Compiled)> {
         let started = Instant::now();
         let mut traits = Traits::default();
         if let Some(clock) = self.connections.clock_port() {
             let ports = self.connections.theirs;
             traits.rising_edge_only = clocking::rising_edge_only(tree, clock, ports);
         }
+        let text = verilation.preprocess()?;
         if !self.file.timing {
-            let text = verilation.preprocess()?;
-            traits.ignored_delays = delays::that_matter(tree, &text, &self.file.sources)?;
+            traits.premises = delays::that_matter(tree, &text, &self.file.sources)?;
         }
+        let additions = (self.treatment)(&Subject {
+            file: self.file,
+            tree,
+            text: &text,
+            connections: &self.connections,
+            version: &self.tool.verilator.version,
+            graph: OnceCell::new(),
+        })?;
+        traits.premises.extend(additions.premises);
         progress(&format!("running Verilator on {}", self.file.top));
-        let generated = verilation.generate(&self.wrapper, self.coverage)?;
+        let wrapper = self.wrapper.clone() + &additions.verilog;
+        let generated = verilation.generate(&wrapper, &additions.configuration, self.coverage)?;
         power_on::randomise(&generated.folder, &TwoStateOutputs::new(tree))?;
         let probe = verilation.generate_probe(power_on::PROBE)?;
         let probe = power_on::randomise(&probe, &TwoStateOutputs::default())?;
-        traits.not_random = power_on::shortfalls(&probe);
+        traits.starts_at_random = power_on::shortfalls(&probe).is_empty();
         let manifest = Manifest::new(&generated.read, &self.file.sources, traits);
         verilation.check_unchanged(&generated.read)?;
         let warnings = generated.warnings.matches("%Warning").count();
@@ -167,12 +186,11 @@ impl LibraryBuilder<'_> {
                 compiler.build(&self.entry(&manifest), &verilation.aliases, progress)
             })
             .map_err(|error| error.in_file(self.file.path.display()))?;
-        let built = self.describe(&manifest, compiled);
         self.cache.store_manifest(&manifest)?;
         progress(&format!(
             "built in {:.1} s",
             started.elapsed().as_secs_f64()
         ));
-        Ok(built)
+        Ok((manifest, compiled))
     }
 }

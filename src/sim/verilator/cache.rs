@@ -15,6 +15,7 @@ use flate2::CrcWriter;
 use serde::{Deserialize, Serialize};
 use tempfile::NamedTempFile;
 
+use crate::dut::premise::Premise;
 use crate::dut::sources::Sources;
 use crate::error::{Error, Result};
 use crate::tools::digest::{digest, digest_file};
@@ -30,12 +31,12 @@ pub(super) struct Manifest {
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Traits {
-    /// The kinds of register that this Verilator does not start at random.
-    pub not_random: Vec<String>,
+pub(super) struct Traits {
+    /// This Verilator starts every kind of register at random.
+    pub starts_at_random: bool,
     pub rising_edge_only: bool,
-    /// The file and line of each delay that is ignored and could matter.
-    pub ignored_delays: Vec<String>,
+    /// The delays that do not run.
+    pub premises: Vec<Premise>,
 }
 
 impl Manifest {

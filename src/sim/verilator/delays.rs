@@ -2,17 +2,18 @@
 
 use std::collections::BTreeSet;
 
+use crate::dut::premise::Premise;
 use crate::dut::preprocessed::Preprocessed;
 use crate::dut::sources::Sources;
 use crate::dut::tree::{Assignment, Kind, Node, Process, Tree};
 use crate::error::{Error, Result};
 
-/// In the design's unit of time, the longest delays that only set a change apart from its cause in a
+/// In nanoseconds, the longest delays that only set a change apart from its cause in a
 /// waveform: in `q <= #1 d`, and in a continuous assignment.
 const COSMETIC_IN_A_REGISTER: f64 = 10.0;
 const COSMETIC_ON_A_NET: f64 = 1.0;
 
-/// The file and line of each, as `top.sv:4`.
+/// One premise for each line that has such a delay.
 ///
 /// # Errors
 /// If a process has only delays to keep it from running for ever at one time.
@@ -20,14 +21,13 @@ pub(super) fn that_matter(
     tree: &Tree,
     text: &Preprocessed,
     sources: &Sources,
-) -> Result<Vec<String>> {
+) -> Result<Vec<Premise>> {
     let mut places = BTreeSet::new();
     for delay in tree.nodes().filter(|node| node.kind() == Kind::Delay) {
         let Some(place) = delay.place() else {
             continue;
         };
-        let holds_up_its_process = longest_cosmetic(delay).is_none();
-        if holds_up_its_process && delay.ancestors().any(|node| is_endless(node, text)) {
+        if holds_up_its_process(delay) && delay.ancestors().any(|node| is_endless(node, text)) {
             let cause =
                 "this process cannot run without its delay; write timing = true in the DUT file";
             let file = sources.locate(place.file);
@@ -35,18 +35,27 @@ pub(super) fn that_matter(
                 .in_file(file.display())
                 .at_line(place.line));
         }
-        if !is_cosmetic(delay) {
+        if !is_cosmetic(delay, text) {
             places.insert(place);
         }
     }
-    Ok(places.iter().map(ToString::to_string).collect())
+    let places = places.iter().map(ToString::to_string);
+    Ok(places.map(Premise::IgnoredDelay).collect())
 }
 
 /// Whether a delay is too short to be meant for anything but the look of a waveform.
-pub(super) fn is_cosmetic(delay: Node) -> bool {
+pub(super) fn is_cosmetic(delay: Node, text: &Preprocessed) -> bool {
     let longest = longest_cosmetic(delay).unwrap_or(0.0);
-    let length = delay.value().and_then(Node::number);
-    length.is_some_and(|length| length <= longest)
+    length_in_ns(delay, text).is_some_and(|length| length <= longest)
+}
+
+/// `None` for a delay that is no constant.
+pub(super) fn length_in_ns(delay: Node, text: &Preprocessed) -> Option<f64> {
+    Some(delay.value()?.number()? * text.time_unit_in_ns(delay.place()?))
+}
+
+pub(super) fn holds_up_its_process(delay: Node) -> bool {
+    longest_cosmetic(delay).is_none()
 }
 
 /// `None` for a delay that holds up its process.

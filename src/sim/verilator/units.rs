@@ -1,6 +1,7 @@
 //! Joins the C++ that Verilator has generated into few units, and says how far each is optimised.
 
 use super::cxx::Cxx;
+use super::held_values;
 use crate::dut::aliases::Aliases;
 use crate::error::Result;
 use crate::tools::host::cores;
@@ -45,7 +46,8 @@ impl ModelCode {
         let mut often_run = Vec::new();
         let mut seldom_run = Vec::new();
         for name in listed(makefile, &variables) {
-            let code = aliases.restore_in_cpp(guard_loops(&cxx.read(&format!("{name}.cpp"))?));
+            let code = held_values::copy_into_coroutines(&cxx.read(&format!("{name}.cpp"))?);
+            let code = aliases.restore_in_cpp(guard_loops(&code));
             if verilator::is_seldom_run(name) {
                 seldom_run.push(code);
             } else {

@@ -14,7 +14,7 @@ use tempfile::TempDir;
 /// How often the test moves an input and looks at the pins.
 const STEPS: usize = 300;
 /// The inputs move, and the pins are read, this long after an edge of the sample clock of 10 MHz.
-const OFFSET_NS: u64 = 70;
+const OFFSET_NS: u64 = 25;
 const STEP_NS: u64 = 600;
 const SPIKE_NS: u64 = 20;
 /// In an idiom, this marks each line that a refusal may name.
@@ -28,6 +28,9 @@ struct Idiom {
     verilog: String,
     /// How `pad` is declared, if not as `inout wire`.
     pad: Option<String>,
+    /// Its delays run.
+    #[serde(default)]
+    timing: bool,
     /// Modules that the body instantiates.
     #[serde(default)]
     cells: String,
@@ -61,7 +64,7 @@ impl Idiom {
             Some(_) => "sda_i = 'line'\nsda_low_o = '!pad'",
             None => "sda = 'pad'\ntie.line = 1",
         };
-        let has_delay = self.source().replace("#(", "").contains('#');
+        let timing = self.timing;
         let (rate, clock) = if self.has_word("clk") {
             ("sample_clock = '10 MHz'", "clk_i = 'clk'")
         } else {
@@ -69,7 +72,7 @@ impl Idiom {
         };
         format!(
             "part = 'pca85262'\ntop = 'idiom'\nsources = 'idiom.sv'\nsimulator = '{simulator}'\n\
-             {rate}\npower_on_reset = true\noutputs = 'binary'\ntiming = {has_delay}\n\
+             {rate}\npower_on_reset = true\noutputs = 'binary'\ntiming = {timing}\n\
              [features]\nmodes = ['static']\n\
              [ports]\n{clock}\nrst_ni = 'rst_n'\nscl_i = 'a'\nsync_ni = 'b'\nsync_low_o = false\n\
              lcd_clk_i = 'lcd_clk'\nsa0_i = false\nsubaddr_i = false\nbp_o = 'bp'\nseg_o = 'seg'\n{sda}\n"
@@ -160,7 +163,7 @@ fn idioms() -> BTreeMap<String, Idiom> {
 }
 
 #[test]
-#[ignore = "run by make idioms"]
+#[ignore = "run by make dut-tests and make idioms"]
 fn verilator_shows_the_pins_that_icarus_shows_or_refuses_the_design() {
     let idioms = idioms();
     assert!(!idioms.is_empty(), "no idiom has that name");
@@ -172,12 +175,15 @@ fn verilator_shows_the_pins_that_icarus_shows_or_refuses_the_design() {
                 while let Some((name, idiom)) = { queue.lock().unwrap().next() } {
                     match idiom.compare() {
                         Ok(result) => println!("{name}: {result}"),
-                        Err(fault) => faults.lock().unwrap().push(format!("{name}: {fault}")),
+                        Err(fault) => {
+                            println!("{name}: FAILED: {fault}");
+                            faults.lock().unwrap().push(name.as_str());
+                        }
                     }
                 }
             });
         }
     });
     let faults = faults.into_inner().unwrap();
-    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    assert!(faults.is_empty(), "{faults:?}");
 }

@@ -22,7 +22,6 @@ use crate::error::{Error, Result};
 use crate::sim::built::Built;
 use crate::sim::external::holdable::Holdable;
 use crate::sim::external::{Phases, Testbench};
-use crate::sim::verilator::cache::Traits;
 use crate::tools::commands::{Commands, Language, Simulator, Values};
 use crate::tools::digest::{digest, digest_file};
 use crate::tools::scratch::Scratch;
@@ -101,7 +100,7 @@ pub(in crate::sim) fn build(file: &DutFile, commands: &Commands) -> Result<Built
     Ok(Built {
         tree: tree.unwrap_or_default(),
         testbench: Some(Arc::new(testbench)),
-        ..Built::new(folder, &connections, Traits::default(), content)
+        ..Built::new(folder, &connections, content)?
     })
 }
 
