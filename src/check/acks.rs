@@ -273,6 +273,12 @@ impl Acks {
 
     /// SCL rises in the slot.
     fn compare(&mut self, time: Nanos, findings: &mut Findings) {
+        if let Some(chip) = self.last_sharer() {
+            findings.compared.acks += 1;
+            if self.pull.low & self.sharers() == 0 {
+                self.fail(time, chip, AckFault::Missing, findings);
+            }
+        }
         for chip in 0..self.effects.len() {
             let Some(owed) = self.effects[chip]
                 .ack
@@ -295,6 +301,28 @@ impl Acks {
             };
             self.fail(time, chip, fault, findings);
         }
+    }
+
+    /// The chips that are known to have a part of a split byte, which either may acknowledge.
+    fn sharers(&self) -> ChipSet {
+        let stores = self.effects.iter().map(|effect| effect.store);
+        set_of(
+            stores.map(|store| store.is_some_and(|store| store.ack_is_shared && store.stored != 0)),
+        ) & !self.free
+    }
+
+    /// The chip in which a split byte ends, if the byte is stored whole. One of the two chips must
+    /// then acknowledge it (PCF85132 section 7.5.2).
+    fn last_sharer(&self) -> Option<usize> {
+        let sharers = self.sharers();
+        if sharers.count_ones() < 2 {
+            return None;
+        }
+        members(sharers).find(|&chip| {
+            self.effects[chip]
+                .store
+                .is_some_and(|store| store.stored & 1 != 0)
+        })
     }
 
     fn compare_line(&mut self, time: Nanos, line_low: bool, findings: &mut Findings) {

@@ -18,6 +18,11 @@ pub(super) fn first_column(columns: &Columns) -> Option<usize> {
     Some(32 * word + columns[word].trailing_zeros() as usize / 2)
 }
 
+#[inline]
+pub(super) fn has_column(columns: &Columns, column: usize) -> bool {
+    columns[column / 32] >> (2 * (column % 32)) & 1 != 0
+}
+
 pub(super) fn count(columns: &Columns) -> u64 {
     let bits: u32 = columns.iter().map(|word| word.count_ones()).sum();
     u64::from(bits / 2)

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use super::explain::History;
 use super::explanation::{Explanation, Listed};
-use super::finding::{Concern, Fault, Finding};
+use super::finding::{Concern, Fault, Finding, Pin};
 use super::note::{Note, Topic};
 use super::outcome::Compared;
 use super::rule::Rule;
@@ -175,6 +175,8 @@ struct Repeats {
     chips: Vec<Option<usize>>,
     /// A clock that is wrong is wrong on every edge, so each of its rules is listed once.
     clock_rules: Vec<Rule>,
+    /// The chips with a wrong output. Wrong voltages follow from that, in every frame.
+    wrong_outputs: Vec<Option<usize>>,
 }
 
 impl Repeats {
@@ -182,6 +184,7 @@ impl Repeats {
         match finding.fault {
             Fault::Ack { slot, .. } => slot == self.slot && self.chips.contains(&finding.chip),
             Fault::Clock(fault) => self.clock_rules.contains(&fault.rule()),
+            Fault::Voltage(_) => self.wrong_outputs.contains(&finding.chip),
             _ => false,
         }
     }
@@ -196,6 +199,11 @@ impl Repeats {
                 self.chips.push(finding.chip);
             }
             Fault::Clock(fault) => self.clock_rules.push(fault.rule()),
+            Fault::Output { .. } | Fault::Level(_) | Fault::Voltage(_)
+                if finding.pin() != Pin::Sync && !self.wrong_outputs.contains(&finding.chip) =>
+            {
+                self.wrong_outputs.push(finding.chip)
+            }
             _ => {}
         }
     }

@@ -38,6 +38,7 @@ mod share;
 mod tests;
 mod tolerance;
 mod traffic;
+mod voltages;
 pub(crate) mod waiver;
 
 use std::sync::Arc;
@@ -58,6 +59,7 @@ use crate::check::glass::Glass;
 use crate::check::outcome::{JSON_FORMAT, Mismatch, Outcome, Shown, Transfer, Verdict};
 use crate::check::waiver::Waived;
 use crate::chip::board::Board;
+use crate::chip::part::CLOCKS_PER_FRAME;
 use crate::chip::pins::{Lines, Pins, Stray, Subscriber, members};
 use crate::chip::time::Nanos;
 use crate::error::Result;
@@ -279,6 +281,9 @@ impl Checker {
         let (was, scoreboard) = (&self.lines, &mut self.scoreboard);
         if was.clk == 0 {
             self.clocks += 1;
+            if self.clocks.is_multiple_of(CLOCKS_PER_FRAME) {
+                scoreboard.end_frame(&self.glass);
+            }
             self.explainer
                 .clock(time, &self.glass, &mut scoreboard.findings);
             if std::mem::take(&mut scoreboard.rewritten) {

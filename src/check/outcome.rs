@@ -195,8 +195,8 @@ pub struct Shown {
     pub v_off: Option<f64>,
     /// The largest mean voltage across any element, as a fraction of V_LCD.
     pub v_dc: Option<f64>,
-    /// Of the time in which the model knew this chip's display, the share in which the outputs
-    /// were compared with it, from 0 to 1. It is 0 if the model never knew the display.
+    /// The share of this chip's elements that were compared with a known value, from 0 to 1,
+    /// averaged over the time in which the model knew its display. It is 0 if it never did.
     #[serde(default)]
     pub compared_share: f64,
 }

@@ -4,10 +4,13 @@
 use super::bus::Event;
 use super::datasheet::Datasheet;
 use super::exact::Exact;
+use super::finding::{Fault, Finding};
 use super::findings::Findings;
+use super::glass::Glass;
 use super::rule::Rule;
 use super::settings::Settings;
 use super::tolerance::{Early, Foresight};
+use super::voltages::Voltages;
 use crate::chip::board::Board;
 use crate::chip::pins::{AbsentPins, Pins};
 use crate::chip::time::Nanos;
@@ -24,6 +27,8 @@ enum Judge {
 #[derive(Debug)]
 pub(super) struct Outputs {
     judge: Judge,
+    /// By chip, at either level.
+    voltages: Vec<Voltages>,
     absent: AbsentPins,
     foresight: Foresight,
 }
@@ -38,6 +43,12 @@ impl Outputs {
         };
         Self {
             judge,
+            voltages: board
+                .chips
+                .iter()
+                .enumerate()
+                .map(|(index, chip)| Voltages::new(index, chip.columns()))
+                .collect(),
             absent,
             foresight: Foresight::default(),
         }
@@ -138,6 +149,20 @@ impl Outputs {
             Judge::NoDisplay => {}
             Judge::Exact(exact) => exact.advance(horizon, findings),
             Judge::Datasheet(datasheet) => datasheet.advance(horizon, findings),
+        }
+    }
+
+    /// Call after every 24 clocks, once the glass has the last edge.
+    pub fn end_frame(&mut self, glass: &Glass, findings: &mut Findings) {
+        for (chip, voltages) in self.voltages.iter_mut().enumerate() {
+            let allowed = match &mut self.judge {
+                Judge::NoDisplay => None,
+                Judge::Exact(exact) => exact.take_lately(chip),
+                Judge::Datasheet(datasheet) => datasheet.take_lately(chip),
+            };
+            for (time, wrong) in voltages.step(allowed, glass) {
+                findings.add(Finding::new(time, chip, Fault::Voltage(wrong)));
+            }
         }
     }
 

@@ -6,6 +6,7 @@ use super::bus_timing::BusTiming;
 use super::clock::Clock;
 use super::finding::Concern;
 use super::findings::Findings;
+use super::glass::Glass;
 use super::note::Topic;
 use super::outputs::Outputs;
 use super::predictor::{Change, Predictor};
@@ -16,7 +17,7 @@ use crate::chip::board::Board;
 use crate::chip::pins::{Lines, Pins};
 use crate::chip::time::Nanos;
 use crate::model::Level;
-use crate::model::{Advisor, GoldenChip, Strictness};
+use crate::model::{Advisor, DriveMode, GoldenChip, Strictness};
 
 #[derive(Debug)]
 pub(super) struct Scoreboard {
@@ -157,6 +158,11 @@ impl Scoreboard {
         self.outputs.sample(time, pins, &mut self.findings);
     }
 
+    /// Call after every 24 clocks, once the glass has the last edge.
+    pub fn end_frame(&mut self, glass: &Glass) {
+        self.outputs.end_frame(glass, &mut self.findings);
+    }
+
     /// Every pin change and bus event before `horizon` has been given.
     #[inline(always)]
     pub fn advance(&mut self, horizon: Nanos) {
@@ -213,6 +219,7 @@ impl Scoreboard {
         self.advance(end.saturating_add(1));
         self.acks.finish(end, scl_low, &mut self.findings);
         self.outputs.finish(end, &mut self.findings);
+        self.warn_of_unknown_banks_on_display(end);
         let chips = &self.advised.as_ref().unwrap_or(&self.judged).chips;
         self.advisor
             .clone()
@@ -252,6 +259,7 @@ impl Scoreboard {
                 }
                 self.traffic.byte(time, &self.judged.effects, findings);
                 self.acks.open(&self.judged.effects);
+                self.warn_of_data_for_unknown_banks(time);
             }
             Change::Cut { bits, kind } if self.traffic.is_open() => {
                 let by_stop = matches!(event.kind, Kind::Stop { .. });
@@ -264,6 +272,52 @@ impl Scoreboard {
             _ => {}
         }
         self.changed(event.earliest, change);
+    }
+
+    fn warn_of_data_for_unknown_banks(&mut self, time: Nanos) {
+        let mut effects = self.judged.effects.iter().enumerate();
+        let misses = effects.position(|(chip, effect)| {
+            let counter = effect.store.and_then(|store| store.counter);
+            counter == Some(self.judged.chips[chip].id.subaddress)
+                && self.may_have_dropped_banks(chip)
+        });
+        if let Some(chip) = misses {
+            self.findings.warn(time, Concern::UnknownBank { chip });
+        }
+    }
+
+    fn warn_of_unknown_banks_on_display(&mut self, end: Nanos) {
+        let shows = self
+            .judged
+            .chips
+            .iter()
+            .enumerate()
+            .position(|(index, chip)| {
+                let registers = chip.picture().registers;
+                registers.enabled() == Some(true)
+                    && registers.output_bank.is_none()
+                    && self.may_have_dropped_banks(index)
+            });
+        if let Some(chip) = shows {
+            self.findings.warn(end, Concern::UnknownBank { chip });
+        }
+    }
+
+    /// Whether a chip is in a mode with banks that are known by our choices, and not by the
+    /// datasheets alone.
+    fn may_have_dropped_banks(&self, index: usize) -> bool {
+        let chip = &self.judged.chips[index];
+        chip.features.shows_banks()
+            && chip
+                .picture()
+                .registers
+                .mode()
+                .is_some_and(DriveMode::has_banks)
+            && !chip.knows_banks()
+            && self
+                .advised
+                .as_ref()
+                .is_some_and(|advised| advised.chips[index].knows_banks())
     }
 
     /// Tells the checks that the models may have changed.

@@ -96,6 +96,8 @@ pub(crate) struct Spec {
     pub sdaack_pin: bool,
     /// The datasheet promises that data carries over into the next chip of a cascade.
     pub carry_promised: bool,
+    /// It also says that a byte which is split so is acknowledged by the chip in which it ends.
+    pub split_ack_promised: bool,
 }
 
 impl Spec {
@@ -137,6 +139,7 @@ const PCA85262: Spec = Spec {
     external_clock_hz: Some(960..=6720),
     sdaack_pin: false,
     carry_promised: false,
+    split_ack_promised: false,
 };
 
 const PCF85162: Spec = Spec {
@@ -165,6 +168,7 @@ const PCA85233: Spec = Spec {
     external_clock_hz: None,
     sdaack_pin: true,
     carry_promised: true,
+    split_ack_promised: true,
 };
 
 const PCF85132: Spec = Spec {
@@ -177,6 +181,7 @@ const PCF85132: Spec = Spec {
     oscillator_ff_low_hz: None,
     // Calibrated within 3.9 % (PCF85132 section 7.1.6.2).
     oscillator_tolerance: 0.961..=1.039,
+    split_ack_promised: false,
     prescaler: Prescaler::Programmable {
         divisors: [80, 74, 68, 64, 60, 56, 53, 64],
         reset_select: 3,
@@ -189,8 +194,10 @@ const PCF8576D: Spec = Spec {
     columns: 40,
     pointer: PointerFormat::Single(6),
     oscillator_hz: 1850,
-    oscillator_tolerance: SLOWEST_OSCILLATOR..=2640.0 / 1850.0,
+    // PCF8576D revision 15.1, table 19.
+    oscillator_tolerance: 1440.0 / 1850.0..=2640.0 / 1850.0,
     carry_promised: true,
+    split_ack_promised: true,
     ..PCF85162
 };
 

@@ -100,6 +100,12 @@ impl GoldenChip {
         self.cursor.subaddress()
     }
 
+    /// Whether I and O of bank-select are both known.
+    #[cfg_attr(not(feature = "sim"), expect(dead_code))]
+    pub fn knows_banks(&self) -> bool {
+        self.input_bank.is_some() && self.picture.registers.output_bank.is_some()
+    }
+
     /// What the next byte will be.
     pub fn next_kind(&self) -> ByteKind {
         self.next
@@ -311,6 +317,7 @@ impl GoldenChip {
             counter: self.counter(),
             overflow: self.overflow,
             stored: 0,
+            ack_is_shared: false,
         };
         let beyond = |pointer| pointer >= self.overflow;
         (store.stored, effect.ack) = if !self.datasheet() && store.pointer.is_some_and(beyond) {
@@ -318,6 +325,13 @@ impl GoldenChip {
         } else {
             self.lay_down(Some(effect.value))
         };
+        store.ack_is_shared = self.datasheet()
+            && self.spec.carry_promised
+            && !self.spec.split_ack_promised
+            && self.has_part_of_byte(&before);
+        if store.ack_is_shared {
+            effect.ack = None;
+        }
         effect.store = Some(store);
         if !self.features.display {
             // Without a RAM, a design need not count columns, and so its counter may stay.
@@ -326,6 +340,18 @@ impl GoldenChip {
             let agreed = effect.ack.filter(|_| effect.ack == selected);
             effect.ack = agreed.filter(|&ack| ack || self.features.device_select);
         }
+    }
+
+    /// Whether the byte that moved the cursor on from `before` may have been split between this chip
+    /// and another subaddress.
+    fn has_part_of_byte(&self, before: &Cursor) -> bool {
+        let (Some(mode), Some(pointer)) = (self.filling_mode(), before.pointer()) else {
+            return false;
+        };
+        let runs_over =
+            pointer < self.overflow && pointer + mode.columns_per_byte() > self.overflow;
+        let subaddress = self.id.subaddress;
+        runs_over && before.selects(subaddress) != self.cursor.selects(subaddress)
     }
 
     /// Fills the RAM by figure 4 of the PCA85262, and moves the cursor on. Returns the bits stored

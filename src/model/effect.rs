@@ -42,6 +42,8 @@ pub(crate) struct Store {
     pub overflow: u8,
     /// The bits of the byte that this chip is known to have stored.
     pub stored: u8,
+    /// The chip has only a part of the byte, and its datasheet does not say who acknowledges that.
+    pub ack_is_shared: bool,
 }
 
 impl Store {

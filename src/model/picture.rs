@@ -107,6 +107,21 @@ impl Picture {
         self.registers.mode().map_or(ROWS, DriveMode::backplanes)
     }
 
+    /// The share of the elements on the active backplanes that are known, in both halves of the
+    /// blink period. A disabled display is known to be dark.
+    #[cfg_attr(not(feature = "sim"), expect(dead_code))]
+    pub fn known_share(&self) -> f64 {
+        let mut known_bits = 0;
+        for backplane in 0..self.backplanes() {
+            let row = self
+                .lit(backplane, false)
+                .where_known(&self.lit(backplane, true));
+            known_bits += row.known.iter().map(|word| word.count_ones()).sum::<u32>();
+        }
+        // A row has two bits for each column.
+        f64::from(known_bits / 2) / (self.backplanes() * self.columns).max(1) as f64
+    }
+
     /// [`Self::lit`] as text, one string for each active backplane.
     pub fn text(&self, second_half: bool) -> Vec<String> {
         (0..self.backplanes())

@@ -78,6 +78,8 @@ pub enum WarningCode {
     TruncatedTrace,
     TraceGap,
     DiffersFromCapture,
+    UnknownBank,
+    BlinkRestart,
 }
 
 #[cfg(feature = "sim")]
@@ -86,7 +88,11 @@ impl WarningCode {
     pub(crate) fn is_about_the_design(self) -> bool {
         matches!(
             self,
-            Self::BlinkDuty | Self::BlinkPhase | Self::OutputBounce | Self::FalseRestClaim
+            Self::BlinkDuty
+                | Self::BlinkPhase
+                | Self::BlinkRestart
+                | Self::OutputBounce
+                | Self::FalseRestClaim
         )
     }
 

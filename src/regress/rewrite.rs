@@ -118,12 +118,6 @@ pub(super) fn change_mode(script: &mut Script, from: DriveMode, to: DriveMode) {
 
 /// A design may drop the bank-select of `init`, as that comes in 1:4.
 fn select_banks_after_init(script: &mut Script) {
-    let banks = Command::banks(false, false);
-    let commands = [
-        disabled_in(DriveMode::Static),
-        banks,
-        disabled_in(DriveMode::Mux4),
-    ];
     let mut chips = script.board.chips.clone();
     chips.sort_by_key(|chip| chip.id);
     chips.dedup_by_key(|chip| chip.id.address);
@@ -131,11 +125,10 @@ fn select_banks_after_init(script: &mut Script) {
         let (is_init, line) = (step.statement == Statement::Init, step.line);
         script.steps.push(step);
         for chip in chips.iter().filter(|_| is_init) {
-            let (address, bytes) = (
-                chip.id.address,
-                command::transfer(chip.part, &commands, &[]),
-            );
-            let statement = Statement::Write { address, bytes };
+            let statement = Statement::Write {
+                address: chip.id.address,
+                bytes: command::bank_initialisation(chip),
+            };
             script.steps.push(Step { line, statement });
         }
     }

@@ -131,6 +131,23 @@ pub(crate) fn chip_at(board: &Board, address: u8) -> Result<Chip> {
     }
 }
 
+/// The transfer that makes sure of bank 0 after [`initialisation`], whose own bank-select comes in
+/// 1:4, where a design may drop it (PCA85262 table 10). It leaves the mode as it found it.
+pub(crate) fn bank_initialisation(chip: &Chip) -> Vec<u8> {
+    let [with_banks, as_before] =
+        [DriveMode::Static, DriveMode::Mux4].map(|mode| Command::ModeSet {
+            mode,
+            bias: Bias::Third,
+            enable: false,
+        });
+    let commands = [with_banks, Command::banks(false, false), as_before];
+    transfer(
+        chip.part,
+        &commands.map(|command| chip.features.nearest(command)),
+        &[],
+    )
+}
+
 /// The transfers of PCA85262 section 7.4 for a board, as address and bytes.
 pub(crate) fn initialisation(board: &Board) -> Vec<(u8, Vec<u8>)> {
     // A chip that powers on holding SDA hides the first START from the others, and one of those

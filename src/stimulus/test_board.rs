@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::panic::Location;
 
-use super::command::{self, Command, DriveMode};
+use super::command::{self, Command};
 use crate::chip::board::{Board, ChipId};
-use crate::chip::command::Bias;
 use crate::chip::response::{Acknowledge, ElementState};
 use crate::error::{Error, Result};
 use crate::model::hal::{self, ModelBoard};
@@ -64,25 +63,10 @@ pub trait TestBoard: PoweredBoard {
             .chips
             .iter()
             .filter(|chip| !chip.part.spec().power_on_reset);
-        let at_each_address: BTreeMap<_, _> = without_reset
-            .map(|chip| (chip.id.address, chip.features))
-            .collect();
-        for (address, features) in at_each_address {
-            let disabled = |mode| Command::ModeSet {
-                mode,
-                bias: Bias::Third,
-                enable: false,
-            };
-            let commands = [
-                disabled(DriveMode::Static),
-                Command::banks(false, false),
-                disabled(DriveMode::Mux4),
-            ];
-            self.send_to(
-                address,
-                &commands.map(|command| features.nearest(command)),
-                &[],
-            )?;
+        let at_each_address: BTreeMap<_, _> =
+            without_reset.map(|chip| (chip.id.address, chip)).collect();
+        for (address, chip) in at_each_address {
+            self.send_bytes(address, &command::bank_initialisation(chip))?;
         }
         Ok(())
     }

@@ -1,10 +1,13 @@
 //! Level `datasheet` from both sides: the rows of `tests/quirks/`, each a set of plusargs for the
 //! design in `tests/duts/quirky/`. `QUIRK=name make quirks` runs the rows whose name holds that.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::Deserialize;
 use serde_json::Value;
 use tempfile::TempDir;
@@ -15,7 +18,11 @@ use crate::support::{edited, json};
 /// The random tests that a legal design must pass.
 const SEEDS: &str = "8";
 
-#[derive(Deserialize)]
+/// The random combinations of legal rows, and how many rows each has.
+const COMBINATIONS: u64 = 24;
+const ROWS_COMBINED: usize = 8;
+
+#[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Row {
     /// What the design does.
@@ -31,6 +38,10 @@ struct Row {
     test: Option<String>,
     /// The one warning about the design that a legal row gets.
     warns: Option<String>,
+    /// What a legal row cannot share with another: a freedom that it uses to the limit, or a plusarg
+    /// that it needs left alone. Two rows that name the same here or in `quirks` are not combined.
+    #[serde(default)]
+    uses: Vec<String>,
 }
 
 fn folder(name: &str) -> PathBuf {
@@ -53,6 +64,15 @@ fn rows() -> BTreeMap<String, Row> {
 impl Row {
     fn part(&self) -> &str {
         self.part.as_deref().unwrap_or("pca85262")
+    }
+
+    /// What no other row of a combination may have.
+    fn claims(&self) -> BTreeSet<&str> {
+        let keys = self
+            .quirks
+            .iter()
+            .map(|quirk| quirk.split_once('=').unwrap().0);
+        keys.chain(self.uses.iter().map(String::as_str)).collect()
     }
 
     /// The results of a regression that stops at its first failure.
@@ -121,6 +141,40 @@ fn assert_rows_hold(bugs: bool) {
     assert!(shortfalls.is_empty(), "\n{}", shortfalls.join("\n"));
 }
 
+/// A design with the quirks of several legal rows. Every fourth is a PCF85132, which is slower to
+/// simulate and so gets only random tests.
+fn combination(rows: &BTreeMap<String, Row>, seed: u64) -> Row {
+    let (part, test) = if seed.is_multiple_of(4) {
+        ("pcf85132", "random-")
+    } else {
+        (
+            "pca85262",
+            "lit- sync- blink-alternate cascade-some random-",
+        )
+    };
+    let mut candidates: Vec<_> = rows.iter().collect();
+    candidates.retain(|(_, row)| row.breaks.is_none() && !row.quirks.is_empty());
+    candidates.retain(|(_, row)| row.part.as_deref().is_none_or(|own| own == part));
+    candidates.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
+    let mut claimed = BTreeSet::new();
+    let mut names = Vec::new();
+    let mut quirks = Vec::new();
+    for (name, row) in candidates {
+        if names.len() < ROWS_COMBINED && row.claims().is_disjoint(&claimed) {
+            claimed.extend(row.claims());
+            names.push(name.as_str());
+            quirks.extend_from_slice(&row.quirks);
+        }
+    }
+    Row {
+        what: names.join(" + "),
+        part: Some(part.to_owned()),
+        quirks,
+        test: Some(test.to_owned()),
+        ..Row::default()
+    }
+}
+
 /// A misspelt quirk would leave the design as it is, and so pass as legal.
 #[test]
 fn the_design_knows_every_quirk() {
@@ -157,4 +211,31 @@ fn every_bug_fails_by_its_rule() {
 #[ignore = "run by make bugs"]
 fn every_legal_design_passes() {
     assert_rows_hold(false);
+}
+
+/// `COMBINATIONS=200 make quirks` tries more.
+#[test]
+#[ignore = "run by make bugs"]
+fn random_combinations_of_legal_quirks_pass() {
+    let count = env::var("COMBINATIONS").map_or(COMBINATIONS, |count| count.parse().unwrap());
+    let rows = rows();
+    let mut shortfalls = Vec::new();
+    for seed in 1..=count {
+        let design = combination(&rows, seed);
+        let results = design.results(&[
+            "--trust-rest",
+            "--seeds",
+            SEEDS,
+            "--seed",
+            &seed.to_string(),
+        ]);
+        if results["verdict"] != "pass" {
+            shortfalls.push(format!("seed {seed}, {}: {}", design.what, told(&results)));
+        }
+    }
+    println!(
+        "{} of {count} combinations pass",
+        count - shortfalls.len() as u64
+    );
+    assert!(shortfalls.is_empty(), "\n{}", shortfalls.join("\n"));
 }

@@ -36,9 +36,34 @@ fn a_group_stands_for_its_parts(#[case] scenario: &str, #[case] among: &[&str]) 
     }
 }
 
+/// The scenarios that show cells which they never write, or which the datasheets leave open.
+const PARTLY_UNKNOWN: &[&str] = &[
+    "banks-mux2",
+    "bus-cut-bytes",
+    "cascade-carry-32-columns",
+    "cascade-split-byte",
+    "cascade-two-modes",
+    "fill-mux3-rewritten",
+    "fill-mux3-standard",
+    "fill-order-mux4",
+    "firmware-control-bytes",
+    "firmware-sensor-node",
+    "long-transfer-ignored",
+    "overrun-single-chip",
+    "pointer-beyond-pca85233",
+    "pointer-beyond-pcf85132",
+    "pointer-beyond-pcf8576d",
+    "power-on-defaults",
+    "reset-on-clock-edge",
+    "undefined-opcodes-bit-7-clear",
+];
+
 /// seg32 stands in for the PCA85262, and our RTL for the other parts.
 #[rstest]
-fn level_datasheet_compares_nearly_all_the_time(#[files("tests/scenarios/*.lcd")] path: PathBuf) {
+fn level_datasheet_compares_nearly_all_of_the_display(
+    #[files("tests/scenarios/*.lcd")] path: PathBuf,
+) {
+    let mut least: f64 = 1.0;
     for part in parts_of(&path) {
         let mut command = with_cache();
         command.arg("run").arg(&path).args(["--part", &part]);
@@ -48,10 +73,11 @@ fn level_datasheet_compares_nearly_all_the_time(#[files("tests/scenarios/*.lcd")
         }
         let result = json(&command.output().unwrap());
         for chip in result["chips"].as_array().unwrap() {
-            let share = chip["compared_share"].as_f64().unwrap();
-            assert!((0.95..=1.0).contains(&share), "{part}: {chip}");
+            least = least.min(chip["compared_share"].as_f64().unwrap());
         }
     }
+    let name = path.file_stem().unwrap().to_str().unwrap();
+    assert_eq!(least < 0.95, PARTLY_UNKNOWN.contains(&name), "{least}");
 }
 
 #[rstest]

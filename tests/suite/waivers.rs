@@ -76,6 +76,7 @@ fn rules(outcome: &Value) -> Vec<&str> {
 #[case::beside_the_panel(SHORT_SYNC, "sync-width", "output-delay=700", "settling")]
 #[case::dc("phases=unequal", "dc", "scan=0-2-1-3", "scan-order")]
 #[case::not_a_diagnosis("phases=by-frames", "frame-rate", SHORT_SYNC, "sync-width")]
+#[case::dc_behind_a_long_frame("phases=by-frames", "frame-rate", "segment-gap=200", "dc")]
 #[case::scan_order("scan=0-2-1-3", "scan-order", "phases=unequal", "dc")]
 #[case::disabled("disabled=vss", "disabled", SHORT_SYNC, "sync-width")]
 #[case::more_than_are_listed("pull-delay=18", "ack-late", "release-delay=18", "ack-not-released")]
@@ -118,6 +119,29 @@ fn a_waived_duty_does_not_hide_a_wrong_divisor() {
         ))
         .contains(&"clock-rate")
     );
+}
+
+#[test]
+fn a_waived_frame_rate_does_not_hide_dc() {
+    let project = Waiving::new(&["phases=one-polarity"], &waiver("frame-rate"));
+    project.write(
+        "t.lcd",
+        "init\nfill 5A\nmode static on\nbank in 0 out 0\npointer 0\ndata FF\nwait 20 frames\n",
+    );
+    assert_eq!(rules(&project.outcome(1)), ["dc"]);
+}
+
+/// While the display blinks, a passing blank looks at first like a wrong period.
+#[test]
+fn a_passing_blank_is_waived_as_lit_and_not_as_blink_period() {
+    let blank = ["glitch-on=write", "glitch=all-off", "glitch-edges=20"];
+    let project = Waiving::new(&blank, &waiver("lit"));
+    let script = "init\nfill FF\nmode 1:4 on\nblink 1\nwait 36 frames\nselect 0\npointer 0\ndata FF\nwait 40 frames\n";
+    project.write("t.lcd", script);
+    assert!(project.outcome(0)["waived"][0]["count"].as_u64() > Some(0));
+
+    project.describe(&blank, &waiver("blink-period"));
+    assert_eq!(rules(&project.outcome(1))[0], "lit");
 }
 
 #[test]

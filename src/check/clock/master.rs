@@ -1,7 +1,8 @@
 //! The clock that the first chip makes from its oscillator: when it runs, and when it may not.
 
+use super::duty::Duty;
 use super::exact::Divider;
-use super::observer::{Period, SHORTEST_LEVEL};
+use super::observer::Period;
 use super::rate::Rate;
 use crate::check::finding::{ClockFault, Concern, Fault, Finding};
 use crate::check::findings::Findings;
@@ -18,6 +19,7 @@ pub(super) struct Master {
     foreign: bool,
     tolerance: ClockTolerance,
     rate: Rate,
+    duty: Duty,
     /// At level `exact`, unless the oscillator is a testbench's.
     exact: Option<Divider>,
     /// Rises of CLK and their periods, which wait until it is known what the byte on the bus does.
@@ -33,6 +35,7 @@ impl Master {
         Self {
             foreign: settings.foreign,
             rate: Rate::new(board, settings.fixture),
+            duty: Duty::new(board.part().spec().power_on_reset),
             exact: exact.then(|| Divider::new(tolerance.selected_periods())),
             tolerance,
             waiting: Vec::new(),
@@ -67,6 +70,7 @@ impl Master {
         self.tolerance.power_on(time);
         self.waiting.clear();
         self.rate.power_on();
+        self.duty.power_on();
     }
 
     pub fn update(&mut self, time: Nanos, registers: Registers) {
@@ -108,6 +112,16 @@ impl Master {
         }
     }
 
+    /// Takes every edge of CLK. The levels of a testbench's oscillator are not the design's doing.
+    #[inline]
+    pub fn edge(&mut self, time: Nanos, findings: &mut Findings) {
+        if !self.foreign
+            && let Some((began, fault)) = self.duty.step(time)
+        {
+            report(began, fault, findings);
+        }
+    }
+
     /// Takes a rise of CLK and the period that it ends.
     #[inline]
     pub fn step(&mut self, time: Nanos, period: Option<Period>, findings: &mut Findings) {
@@ -115,6 +129,7 @@ impl Master {
             .exact
             .as_mut()
             .and_then(|divider| divider.step(time, period, &self.tolerance));
+        self.tolerance.see_rise();
         if self.tolerance.is_undecided() {
             self.waiting.push((time, period));
             return;
@@ -154,8 +169,7 @@ impl Master {
     #[inline]
     fn judge_period(&mut self, period: Period, findings: &mut Findings) {
         let missed_range = self.rate.missed_range(period, self.tolerance.periods());
-        let narrow = !self.foreign && period.shorter_level() < SHORTEST_LEVEL;
-        let by_the_gate = if missed_range.is_some() || narrow {
+        let by_the_gate = if missed_range.is_some() {
             self.tolerance.spend_irregular_period(period.length)
         } else {
             self.warned = false;
@@ -164,13 +178,6 @@ impl Master {
         if by_the_gate {
             self.rate.interrupt();
             return;
-        }
-        if narrow {
-            report(
-                period.start,
-                ClockFault::ShortLevel(period.shorter_level()),
-                findings,
-            );
         }
         if let Some((shortest, longest)) = missed_range {
             let actual = period.length;

@@ -4,6 +4,7 @@
 //! rules, and [`supply`] warns of what the chips are given. This file hands each its input.
 
 mod direction;
+mod duty;
 mod exact;
 mod master;
 mod observer;
@@ -123,7 +124,13 @@ impl Clock {
             self.observer.restart();
         }
         let period = self.observer.edge(time, high);
-        if !high || !self.awake {
+        if !self.awake {
+            return;
+        }
+        if let Some(master) = &mut self.master {
+            master.edge(time, findings);
+        }
+        if !high {
             return;
         }
         if let Some(period) = period {

@@ -254,6 +254,25 @@ fn one_short_phase_fails() {
     assert_eq!(rig.divide(&[64], 3).found(), "clock-duty");
 }
 
+#[rstest]
+#[case::whole(60_000, "")]
+#[case::runt(59_000, "clock-duty")]
+fn the_last_pulse_of_a_gated_clock_lasts_60_us(#[case] high: Nanos, #[case] found: &str) {
+    let rig = ClockHarness::enabled(Bench)
+        .set(0, false, 3)
+        .pulse(230_000, high, 1);
+    assert_eq!(rig.wait(100).found(), found);
+}
+
+#[rstest]
+#[case(1400, "clock-rate")]
+#[case(1440, "")]
+#[case(2640, "")]
+fn the_pcf8576d_has_a_range_of_its_own(#[case] hz: u64, #[case] found: &str) {
+    let rig = ClockHarness::on(&Board::single(Part::Pcf8576d), Datasheet, Own);
+    assert_eq!(rig.run(hz, 20).found(), found);
+}
+
 #[test]
 fn a_pcf85132_gives_no_clock_after_its_reset() {
     let mut rig = ClockHarness::enabled(Bench).set(0, false, 3);

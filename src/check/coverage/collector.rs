@@ -230,7 +230,7 @@ impl<'a> Collector<'a> {
             };
             let neighbour = !begins_here || self.board.index_of(next).is_some();
             // A byte that is split between two chips counts where it ends.
-            if !neighbour || store.stored & 1 != 0 && ack_compared {
+            if !neighbour || store.stored & 1 != 0 && (ack_compared || store.ack_is_shared) {
                 wait(Bin::Boundary {
                     mode,
                     columns_left,

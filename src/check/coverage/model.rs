@@ -50,7 +50,7 @@ impl CoverModel {
         model.add_commands(choices);
         model.add_display();
         model.add_ram(choices, overruns);
-        model.add_answers(overruns);
+        model.add_answers(choices || part.spec().split_ack_promised);
         model.add_upsets();
         let bins = &mut model.bins;
         bins.extend(
@@ -134,7 +134,7 @@ impl CoverModel {
         }
     }
 
-    fn add_answers(&mut self, overruns: bool) {
+    fn add_answers(&mut self, split_bytes: bool) {
         let spec = self.part.spec();
         let mut answers = vec![
             Answer::OwnAddress(self.features.address),
@@ -151,7 +151,7 @@ impl CoverModel {
         answers.extend(subaddresses.map(|subaddress| Answer::OwnData { subaddress }));
         answers.extend((spec.framing == Framing::ControlByte).then_some(Answer::Control));
         answers.extend(spec.sdaack_pin.then_some(Answer::SdaackOpen));
-        if overruns {
+        if split_bytes {
             answers.extend([Answer::CarriedIn, Answer::CarriedOut]);
         }
         self.bins.extend(answers.into_iter().map(Bin::Answer));

@@ -4,6 +4,7 @@ use super::observer::{HalfClock, HeldLevels, OutputObserver};
 use super::phase::{Phase, ReadHalfClock, Reading};
 use super::rules::blanks::Blanks;
 use super::rules::blink::{Beat, Blink};
+use super::rules::blink_restart::BlinkRestart;
 use super::rules::cascade::Pace;
 use super::rules::scan::Scan;
 use super::rules::settling::{self, Unsettled};
@@ -37,6 +38,7 @@ struct Rules {
     scan: Scan,
     blink: Blink,
     blanks: Blanks,
+    blink_restart: BlinkRestart,
     /// `None` for a design without the pin.
     sync: Option<SyncPulls>,
 }
@@ -81,6 +83,7 @@ impl ChipChecker {
                 scan: Scan::default(),
                 blink: Blink::default(),
                 blanks: Blanks::default(),
+                blink_restart: BlinkRestart::default(),
                 sync: has_sync.then(SyncPulls::new),
             },
             triage: Triage::new(index),
@@ -169,6 +172,10 @@ impl ChipChecker {
     pub fn pull(&mut self, time: Nanos, pulling: bool) {
         if let Some(sync) = &mut self.rules.sync {
             sync.pull(time, self.tolerance.tick(), pulling);
+            // CLK may stand until long after a reset, and what came before its end is not judged then.
+            if !self.tolerance.knows_sync(time) {
+                sync.forget(self.tolerance.tick());
+            }
         }
     }
 
@@ -184,7 +191,8 @@ impl ChipChecker {
             self.judge(levels);
         }
         let judged = self.judged.take();
-        self.tally.add_to_share(judged.is_some(), findings);
+        self.tally
+            .add_to_share(judged.is_some(), &self.tolerance, findings);
         if judged.is_some() {
             self.step_settling(&half_clock, findings);
         }
@@ -215,7 +223,8 @@ impl ChipChecker {
     /// The trace ends at `time`.
     pub fn finish(&mut self, time: Nanos, findings: &mut Findings) {
         self.look(time);
-        self.tally.add_to_share(self.judged.is_some(), findings);
+        self.tally
+            .add_to_share(self.judged.is_some(), &self.tolerance, findings);
         self.triage.finish(&self.rules.witnesses(), findings);
     }
 
@@ -329,6 +338,9 @@ impl ChipChecker {
             self.rules
                 .blanks
                 .step(read.began, read.tick, half, last_byte);
+        }
+        if self.rules.blink_restart.step(read, &self.tolerance) && !self.triage.has_failed() {
+            findings.warn(read.began, Concern::BlinkRestart { chip: self.index });
         }
         match self.rules.blink.step(read, &self.tolerance) {
             Some(Beat::Wrong(symptom)) => {

@@ -26,7 +26,7 @@ use super::bus::Event;
 use super::finding::{Concern, OutputFault};
 use super::findings::Findings;
 use super::rule::Rule;
-use super::tolerance::CascadeTolerance;
+use super::tolerance::{Allowed, CascadeTolerance};
 use crate::chip::board::{Board, ClockSource};
 use crate::chip::pins::{ChipSet, Lines, Pins, every_chip, members, set_of};
 use crate::chip::time::{NEVER, Nanos, SECOND};
@@ -104,7 +104,7 @@ impl Datasheet {
             let tolerance = &mut self.chips[index].tolerance;
             tolerance.set_in_reset(!awake);
             if self.has_woken {
-                tolerance.begin_restart();
+                tolerance.begin_restart(false);
                 self.commit(time, index);
                 if has_reset && !awake {
                     self.expect_blank(time, index);
@@ -141,13 +141,15 @@ impl Datasheet {
         let chip = &mut self.chips[index];
         // Even with the old values, these may restart a design's frame or blink counter.
         let restarts = matches!(by, Some(Opcode::ModeSet(_) | Opcode::BlinkSelect(_)));
-        if picture != chip.tolerance.picture() {
+        let changes = picture != chip.tolerance.picture();
+        if changes {
             chip.change(time, picture);
         } else if !restarts {
             return;
         }
         if restarts {
-            chip.tolerance.begin_restart();
+            chip.tolerance
+                .begin_restart(!changes && matches!(by, Some(Opcode::ModeSet(_))));
             self.cascade_tolerance.begin_command();
         }
         if self.byte_in_flight {
@@ -219,6 +221,11 @@ impl Datasheet {
             }
             self.due = self.due.min(chip.tolerance.blank_by());
         }
+    }
+
+    /// What a chip has been allowed to show since the last call, unless it was disturbed.
+    pub fn take_lately(&mut self, chip: usize) -> Option<Allowed> {
+        self.chips[chip].tolerance.take_lately()
     }
 
     /// The trace ends at `time`.
@@ -308,6 +315,11 @@ impl Datasheet {
             self.edge_times.copy_within(..4, 1);
             self.edge_times[0] = time;
         }
+        if now == 0 {
+            for chip in members(all & !self.clocked) {
+                self.chips[chip].tolerance.miss_pulse();
+            }
+        }
         // A pulse has missed a chip, or a design has stopped its frame in the dark.
         if now == 0 && self.clocked != all || self.chips.iter().any(ChipChecker::has_stood) {
             self.cascade_tolerance.upset();
@@ -319,6 +331,13 @@ impl Datasheet {
 
     /// Compares the chips in the half clock that began at `time`.
     fn step_cascade(&mut self, time: Nanos, findings: &mut Findings) {
+        if self
+            .chips
+            .iter()
+            .any(|chip| chip.tolerance.awaits_mode_set())
+        {
+            self.cascade_tolerance.await_mode_set();
+        }
         let in_step = self.in_step();
         self.paces.clear();
         self.paces.extend(self.chips.iter().map(ChipChecker::pace));

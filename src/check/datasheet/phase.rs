@@ -78,7 +78,7 @@ impl Phase {
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Reading {
     pub phase: Option<Phase>,
-    /// Every output is at V_LCD, and E = 0 or blinking allows that.
+    /// The outputs light nothing and need not run, as E = 0, blinking or a change of mode allows.
     pub blank: bool,
     /// The half of the blink period, if the levels fit only one.
     pub second_half: Option<bool>,

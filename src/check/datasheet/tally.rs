@@ -19,6 +19,9 @@ pub(super) struct Tally {
     /// The time for which the display has been known in this half clock.
     known: Nanos,
     counted_until: Nanos,
+    /// The share of the elements that the model knows, and the revision of the tolerance for which
+    /// that was worked out.
+    known_share: (f64, u64),
 }
 
 impl Tally {
@@ -30,6 +33,7 @@ impl Tally {
             steady: 0,
             known: 0,
             counted_until: 0,
+            known_share: (0.0, 0),
         }
     }
 
@@ -44,8 +48,12 @@ impl Tally {
 
     /// Adds the half clock so far to the chip's compared share.
     #[inline]
-    pub fn add_to_share(&mut self, compared: bool, findings: &mut Findings) {
-        findings.shares[self.chip].add(std::mem::take(&mut self.known), compared);
+    pub fn add_to_share(&mut self, compared: bool, tolerance: &Tolerance, findings: &mut Findings) {
+        if self.known_share.1 != tolerance.revision() {
+            self.known_share = (tolerance.picture().known_share(), tolerance.revision());
+        }
+        let share = if compared { self.known_share.0 } else { 0.0 };
+        findings.shares[self.chip].add(std::mem::take(&mut self.known), share);
     }
 
     /// A half clock was wrong, or was not compared.

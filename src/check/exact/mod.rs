@@ -11,6 +11,7 @@ use tracker::Tracker;
 
 use super::findings::Findings;
 use super::note::Topic;
+use super::tolerance::Allowed;
 use super::tolerance::windows::{RACE, SYNC_LOW_TIME};
 use crate::chip::pins::{AbsentPins, ChipSet, Lines, Pins, every_chip, members};
 use crate::chip::time::{NEVER, Nanos};
@@ -123,6 +124,11 @@ impl Exact {
         }
     }
 
+    /// What a chip has been allowed to show since the last call, unless it was disturbed.
+    pub fn take_lately(&mut self, chip: usize) -> Option<Allowed> {
+        self.trackers.get_mut(chip)?.take_lately()
+    }
+
     /// Judges all it can, given that every pin change and bus event before `horizon` has come.
     #[inline]
     pub fn advance(&mut self, horizon: Nanos, findings: &mut Findings) {
@@ -144,6 +150,11 @@ impl Exact {
                 _ => RacingEdge::ClkRise,
             };
             self.trackers[chip].cause(time, edge);
+        }
+        if was.clk != 0 && lines.clk == 0 {
+            for chip in members(all & !was.clk) {
+                self.trackers[chip].upset();
+            }
         }
         if lines.sync != was.sync && !undefined.sync {
             self.sync_edge(time, lines);
@@ -167,6 +178,11 @@ impl Exact {
 
     fn sync_edge(&mut self, time: Nanos, lines: TimingLines) {
         let brief = (self.sync_moved.replace(time)).filter(|before| time - before < SYNC_LOW_TIME);
+        if !lines.sync {
+            for chip in members(every_chip(self.trackers.len()) & !lines.sync_low) {
+                self.trackers[chip].upset();
+            }
+        }
         for tracker in self.trackers.iter_mut().filter(|tracker| tracker.has_sync) {
             if !lines.sync {
                 let (noise, faint) = (lines.sync_low == 0, brief.is_some());

@@ -9,6 +9,7 @@ use crate::check::finding::{Fault, Finding, Manner, WrongPull};
 use crate::check::findings::Findings;
 use crate::check::note::{Seen, Topic};
 use crate::check::tolerance::windows::{RACE, SETTLING};
+use crate::check::tolerance::{Allowed, Lately};
 use crate::chip::part::CLOCKS_PER_FRAME;
 use crate::chip::pins::{AbsentPins, Drive};
 use crate::chip::time::{NEVER, Nanos};
@@ -46,6 +47,9 @@ pub(super) struct Tracker {
     frame: FrameSoFar,
     /// The time up to which the compared share has been counted.
     counted: Nanos,
+    /// The share of its elements that the picture in force knows.
+    known_share: f64,
+    lately: Lately,
 }
 
 impl Tracker {
@@ -81,6 +85,8 @@ impl Tracker {
             settle: SETTLING,
             frame: FrameSoFar::Broken,
             counted: sample.time,
+            known_share: picture.known_share(),
+            lately: Lately::new(),
         };
         tracker.expect(sample.time, findings);
         tracker.follow_clock(sample.time, findings);
@@ -115,9 +121,21 @@ impl Tracker {
         let new = self.pictures.last() != Some(picture);
         if new {
             self.pictures.push(*picture);
+            self.lately.allow(&Allowed::of(picture));
             self.cause(time, RacingEdge::Write);
         }
         new
+    }
+
+    /// A lost pulse of CLK, or SYNC from outside, may move the frame.
+    pub fn upset(&mut self) {
+        self.lately.upset();
+    }
+
+    /// What the chip has held since the last call, unless it was disturbed.
+    pub fn take_lately(&mut self) -> Option<Allowed> {
+        self.lately
+            .take(&Allowed::of(&self.pictures[self.pictures.len() - 1]))
     }
 
     /// The fall of SYNC at `time` turns out to be too short to rely on.
@@ -172,7 +190,12 @@ impl Tracker {
         let span = time.saturating_sub(self.counted);
         self.counted += span;
         if self.pictures[0].registers.mode_set.is_some() {
-            findings.shares[self.chip].add(span, self.levels_due == NEVER);
+            let compared = if self.levels_due == NEVER {
+                self.known_share
+            } else {
+                0.0
+            };
+            findings.shares[self.chip].add(span, compared);
         }
     }
 
@@ -215,6 +238,9 @@ impl Tracker {
         self.causes.drain(..count);
         self.pictures.drain(..tally.writes);
         self.rises += tally.rises;
+        if tally.writes > 0 {
+            self.known_share = self.pictures[0].known_share();
+        }
 
         let (state, picture) = (&self.states[0], &self.pictures[0]);
         let in_doubt = !was_sure || self.states.len() > 1;

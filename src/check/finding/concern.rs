@@ -40,6 +40,13 @@ pub(in crate::check) enum Concern {
         chip: usize,
         share: f64,
     },
+    BlinkRestart {
+        chip: usize,
+    },
+    /// The chip uses banks, and its last bank-select may not have acted.
+    UnknownBank {
+        chip: usize,
+    },
     /// `other` shows the opposite half of the blink period.
     BlinkPhase {
         chip: usize,
@@ -72,6 +79,8 @@ impl Concern {
             | Self::ClockLevelShort(_)
             | Self::OscillatorOutOfRange { .. } => WarningCode::ClockOutOfRange,
             Self::BlinkDuty { .. } => WarningCode::BlinkDuty,
+            Self::BlinkRestart { .. } => WarningCode::BlinkRestart,
+            Self::UnknownBank { .. } => WarningCode::UnknownBank,
             Self::BlinkPhase { .. } => WarningCode::BlinkPhase,
             Self::Bounce { .. } => WarningCode::OutputBounce,
         }

@@ -6,6 +6,7 @@ mod concern;
 mod exact;
 mod output;
 mod panels;
+mod voltage;
 
 use std::fmt;
 
@@ -15,6 +16,7 @@ pub(super) use concern::Concern;
 pub(super) use exact::{Manner, WrongLevel, WrongPull};
 pub(super) use output::{Element, OutputFault};
 pub(super) use panels::Panels;
+pub(super) use voltage::{VoltageFault, WrongVoltage};
 
 use super::byte::TakenByte;
 use super::columns::Output;
@@ -54,6 +56,8 @@ pub(super) enum Fault {
         frame: u64,
         after: TakenByte,
     },
+    /// What an element gets over a whole frame.
+    Voltage(WrongVoltage),
     /// An LCD output at level `exact`.
     Level(WrongLevel),
     /// The pull on SYNC at level `exact`.
@@ -111,6 +115,7 @@ impl Finding {
             Fault::Clock(fault) => fault.rule(),
             Fault::Output { fault, .. } => fault.rule(),
             Fault::PassingBlank { .. } => Rule::Lit,
+            Fault::Voltage(wrong) => wrong.fault.rule(),
             Fault::Level(wrong) => wrong.rule(),
             Fault::Pull(wrong) => wrong.rule(),
             Fault::Stray(StrayDrive::SclLow | StrayDrive::SclHigh) => Rule::SclDriven,
@@ -127,6 +132,7 @@ impl Finding {
             Fault::Clock(_) => Pin::Clk,
             Fault::Output { fault, .. } => fault.output().map_or(Pin::Sync, Pin::Output),
             Fault::PassingBlank { .. } => Pin::Output(Output::Segment(0)),
+            Fault::Voltage(wrong) => Pin::Output(Output::Segment(wrong.element.column)),
             Fault::Level(wrong) => Pin::Output(wrong.output),
             Fault::Pull(_) | Fault::SyncLine => Pin::Sync,
             Fault::Stray(drive) => match drive {

@@ -9,14 +9,14 @@ const THRESHOLD: f64 = 0.5;
 
 /// The voltage from a backplane to a segment, as a fraction of V_LCD.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Element {
+pub(crate) struct Voltage {
     pub rms: f64,
     pub dc: f64,
     /// Neither end was ever x or z, so these are voltages.
     pub defined: bool,
 }
 
-impl Element {
+impl Voltage {
     pub fn is_lit(self) -> bool {
         self.rms > THRESHOLD
     }
@@ -30,7 +30,7 @@ pub(crate) struct Frame {
     /// How often the backplanes repeat; `None` while they stand still.
     pub hz: Option<f64>,
     /// By backplane, then column.
-    pub elements: [Vec<Element>; ROWS],
+    pub elements: [Vec<Voltage>; ROWS],
 }
 
 impl Frame {
@@ -38,9 +38,8 @@ impl Frame {
     pub(super) fn measure(columns: usize, spans: &[(Nanos, &Drive, &Drive)]) -> Self {
         let mut sums = vec![[(0.0, 0.0); ROWS]; columns];
         let mut total = 0.0;
-        for run in spans.chunk_by(|one, next| (one.1, one.2) == (next.1, next.2)) {
-            let (_, segments, backplanes) = run[0];
-            let length = run.iter().map(|span| span.0).sum::<Nanos>() as f64;
+        for &(length, segments, backplanes) in spans {
+            let length = length as f64;
             let levels: [u8; ROWS] =
                 std::array::from_fn(|row| backplanes.sixths(backplanes.bp_tap(row)));
             total += length;
@@ -53,7 +52,7 @@ impl Frame {
                 }
             }
         }
-        let element = |(sum, squares): (f64, f64)| Element {
+        let element = |(sum, squares): (f64, f64)| Voltage {
             rms: (squares / total).sqrt() / 6.0,
             dc: sum / total / 6.0,
             defined: true,
@@ -96,7 +95,7 @@ impl Frame {
         means.reduce(f64::max).map(rounded)
     }
 
-    fn defined(&self) -> impl Iterator<Item = &Element> {
+    fn defined(&self) -> impl Iterator<Item = &Voltage> {
         (self.elements.iter().flatten()).filter(|element| element.defined)
     }
 

@@ -1,26 +1,30 @@
 //! What a panel would show, from the LCD outputs alone.
 
+mod cycle;
 mod frame;
+mod moves;
 mod position;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Range;
 
-pub(crate) use frame::Frame;
+pub(super) use cycle::{Cycle, LONGEST_CYCLE};
+pub(crate) use frame::{Frame, Voltage};
+use moves::Moves;
 
 use crate::chip::board::Board;
 use crate::chip::part::{CLOCKS_PER_FRAME, ROWS};
-use crate::chip::pins::{Drive, Pins};
+use crate::chip::pins::{Drive, Pins, members};
 use crate::chip::time::{Nanos, SECOND};
 
 /// Half periods of CLK in a frame.
 const FRAME: usize = 2 * CLOCKS_PER_FRAME as usize;
-/// Half periods kept: enough to see a frame of twice the right length twice.
-const KEPT: usize = 256;
+/// Half periods kept: enough to see the longest cycle twice.
+const KEPT: usize = (2 * LONGEST_CYCLE + 1).next_power_of_two();
 
 /// Keeps the outputs as they stood at the end of each recent half period of CLK, by when they
-/// have settled, and works out voltages only when asked.
+/// have settled, and every move in between. It works out voltages only when asked.
 #[derive(Debug, Clone)]
 pub(crate) struct Glass {
     columns: Vec<usize>,
@@ -31,7 +35,9 @@ pub(crate) struct Glass {
     /// empty until there is such an output.
     present_undefined: Vec<Drive>,
     past_undefined: Vec<Drive>,
-    times: [Nanos; KEPT],
+    /// By chip.
+    moves: Vec<Moves>,
+    times: Vec<Nanos>,
     edges: usize,
     clk: bool,
 }
@@ -45,7 +51,8 @@ impl Glass {
             past: vec![Drive::default(); chips * KEPT],
             present_undefined: vec![Drive::default(); chips],
             past_undefined: Vec::new(),
-            times: [0; KEPT],
+            moves: vec![Moves::new(); chips],
+            times: vec![0; KEPT],
             edges: 0,
             clk: false,
         }
@@ -68,6 +75,15 @@ impl Glass {
             self.clk = !self.clk;
         }
         if pins.moved != 0 {
+            let needed_from = self.time(self.edges.saturating_sub(LONGEST_CYCLE + 2));
+            for chip in members(pins.moved) {
+                self.moves[chip].push(
+                    time,
+                    &pins.drives[chip],
+                    &pins.undefined_drives[chip],
+                    needed_from,
+                );
+            }
             copy(&mut self.present, &pins.drives);
             if self.present_undefined != pins.undefined_drives {
                 copy(&mut self.present_undefined, &pins.undefined_drives);
@@ -90,18 +106,13 @@ impl Glass {
             return frame;
         }
         let window = self.last_frame(backplane_of);
-        let spans: Vec<_> = window
-            .clone()
-            .map(|edge| {
-                let length = self.time(edge) - self.time(edge - 1);
-                let drives = [chip, backplane_of].map(|chip| self.drive(edge, chip));
-                (length, drives[0], drives[1])
-            })
-            .collect();
-        let mut frame = Frame::measure(columns, &spans);
-        for edge in window.clone().filter(|_| !self.past_undefined.is_empty()) {
-            let masks = &self.past_undefined[edge % KEPT * self.present.len()..];
-            frame.leave_out(&masks[chip], &masks[backplane_of]);
+        let mut frame = Frame::measure(columns, &self.spans(window.clone(), chip, backplane_of));
+        for edge in window.clone() {
+            if let Some(segments) = self.undefined(edge, chip)
+                && let Some(backplanes) = self.undefined(edge, backplane_of)
+            {
+                frame.leave_out(segments, backplanes);
+            }
         }
         if !self.stands_still(window.clone(), backplane_of) {
             let length = self.time(window.end - 1) - self.time(window.start - 1);
@@ -109,6 +120,46 @@ impl Glass {
             frame.backplanes = Some(self.active_backplanes(window, backplane_of));
         }
         frame
+    }
+
+    /// The half periods that end at these `edges`, cut at every move. Each span is a duration, the
+    /// outputs of `chip`, and those of `backplane_of`. Where moves were too many to keep, the
+    /// settled outputs stand in for them.
+    fn spans(
+        &self,
+        edges: Range<usize>,
+        chip: usize,
+        backplane_of: usize,
+    ) -> Vec<(Nanos, &Drive, &Drive)> {
+        let mut spans = Vec::new();
+        let mut time = self.time(edges.start - 1);
+        let end = self.time(edges.end - 1);
+        let mut edge = edges.start;
+        while time < end {
+            let next;
+            if let Some((segments, segments_move)) = self.moves[chip].at(time)
+                && let Some((backplanes, backplanes_move)) = self.moves[backplane_of].at(time)
+            {
+                next = end.min(segments_move).min(backplanes_move);
+                spans.push((next - time, segments, backplanes));
+            } else {
+                next = self.time(edge);
+                spans.push((
+                    next - time,
+                    self.drive(edge, chip),
+                    self.drive(edge, backplane_of),
+                ));
+                edge += 1;
+            }
+            time = next;
+        }
+        spans
+    }
+
+    /// The mask of the outputs that were x or z just before an edge, if any output ever was.
+    fn undefined(&self, edge: usize, chip: usize) -> Option<&Drive> {
+        self.past_undefined
+            .get(edge % KEPT * self.present.len() + chip)
     }
 
     fn time(&self, edge: usize) -> Nanos {

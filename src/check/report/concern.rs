@@ -80,6 +80,18 @@ fn describe(concern: Concern, time: Nanos, board: &Board) -> String {
             board.chips[chip].id,
             100.0 * share
         ),
+        Concern::BlinkRestart { chip } => format!(
+            "chip {} restarts its blinking on a mode-set that changes nothing, so under firmware \
+             that sends mode-set with each refresh it blinks unevenly or not at all; let only \
+             blink-select restart the period",
+            board.chips[chip].id
+        ),
+        Concern::UnknownBank { chip } => format!(
+            "the banks of chip {} are unknown, so its picture is not compared: a design may drop \
+             a bank-select that comes in 1:3 or 1:4, as that of `init` does (PCA85262 table 10); \
+             send `bank in 0 out 0` after choosing static or 1:2",
+            board.chips[chip].id
+        ),
         Concern::BlinkPhase { chip, other } => format!(
             "chip {} blinks against chip {}, although both took the same blink-select; start the \
              blink counter from that command",

@@ -6,6 +6,7 @@ mod clock;
 mod concern;
 mod exact;
 mod output;
+mod voltage;
 mod wording;
 
 pub(super) use concern::warning;
@@ -64,6 +65,7 @@ fn describe(finding: &Finding) -> Wording {
             let message = format!("the display should stay lit, but goes dark for {length}");
             Wording::new("lit", "dark", message)
         }
+        Fault::Voltage(wrong) => voltage::describe(*wrong),
         Fault::Level(wrong) => exact::describe_level(wrong),
         Fault::Pull(wrong) => exact::describe_pull(wrong),
         Fault::Stray(drive) => board::describe_stray(finding.pin(), *drive),
@@ -79,6 +81,7 @@ fn section(fault: &Fault, part: Part) -> Option<&'static str> {
         Fault::Clock(_) => Section::Clock,
         Fault::Output { fault, .. } => output::section(*fault),
         Fault::PassingBlank { .. } => Section::Ram,
+        Fault::Voltage(wrong) => voltage::section(wrong.fault),
         Fault::Level(wrong) if wrong.disabled => Section::ModeSet,
         Fault::Level(_) => Section::Waveforms,
         Fault::Pull(_) | Fault::SyncLine => Section::Cascade,

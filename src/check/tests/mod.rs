@@ -3,6 +3,7 @@
 mod acks;
 mod levels;
 mod recording;
+mod voltages;
 
 use recording::{Recording, first};
 use rstest::rstest;
@@ -24,6 +25,35 @@ fn an_idle_bus_is_no_pass(#[values("pca85262", "pcf85162")] part: &str) {
     assert_eq!(first(&recording.check()).0, "nothing-compared");
     recording.samples.clear();
     assert_eq!(first(&recording.check()).0, "nothing-compared");
+}
+
+/// A PCF85132 gives no CLK until it is enabled, so its first half clock reaches back to power-on.
+#[test]
+fn a_pull_on_sync_before_the_reset_has_acted_is_not_judged() {
+    let recording = Recording::of("part pcf85132\n mode 1:2 on\n wait 3 frames");
+    let recording = recording.alter(0..1, |pins| pins.lines.sync_low = 1);
+    let outcome = recording.check_with(recording.checker(Level::Datasheet, false));
+    assert_eq!(outcome.mismatches, []);
+}
+
+#[rstest]
+#[case::dropped("mode static on\n pointer 0\n data FF", true)]
+#[case::only_shown("fill 5A\n mode 1:2 on", true)]
+#[case::selected_again("mode static on\n bank in 0 out 0\n pointer 0\n data FF", false)]
+#[case::no_banks("mode 1:3 on\n pointer 0\n data FF", false)]
+fn the_banks_that_init_leaves_unknown_are_warned_of(#[case] script: &str, #[case] warns: bool) {
+    let recording = Recording::of(&format!("init\n {script}"));
+    for (level, warns) in [(Level::Datasheet, warns), (Level::Exact, false)] {
+        let warnings = recording
+            .check_with(recording.checker(level, false))
+            .warnings;
+        assert_eq!(
+            warnings
+                .iter()
+                .any(|warning| warning.code == "unknown-bank"),
+            warns
+        );
+    }
 }
 
 #[test]

@@ -49,6 +49,8 @@ impl AllowedSettings {
     pub const ENABLED: Self = Self(1 << 2);
     const NORMAL_BLINKING: Self = Self(1 << 3);
     const BANK_BLINKING: Self = Self(1 << 4);
+    /// A command has changed the mode or the bias, and no datasheet says what shows meanwhile.
+    pub const CHANGING_WAVEFORM: Self = Self(1 << 13);
 
     pub fn bias(half: bool) -> Self {
         Self(1 << 5 << u8::from(half))
@@ -95,6 +97,23 @@ impl AllowedSettings {
 
     pub fn modes(self) -> impl Iterator<Item = DriveMode> + Clone {
         (DriveMode::ALL.into_iter()).filter(move |&mode| self.has(Self::mode(mode)))
+    }
+
+    pub fn multiplexes(self) -> bool {
+        self.modes().any(|mode| mode != DriveMode::Static)
+    }
+
+    /// The mode and whether the bias is 1/2, if these allow only one waveform.
+    pub fn only_waveform(self) -> Option<(DriveMode, bool)> {
+        let mut modes = self.modes();
+        let mode = modes.next()?;
+        let half_bias = self.has(Self::bias(true));
+        let both_biases = half_bias && self.has(Self::bias(false)) && mode != DriveMode::Static;
+        (modes.next().is_none() && !both_biases).then_some((mode, half_bias))
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
     }
 
     pub fn blinks(self) -> bool {

@@ -3,16 +3,26 @@
 use std::collections::VecDeque;
 
 use super::allowed::{Allowed, AllowedSettings};
-use super::windows::{LATENCY, Tick};
+use super::windows::{LATENCY, LATENCY_PUT_OFF, Tick};
 use crate::model::Picture;
+
+/// Values that a byte has replaced.
+#[derive(Debug)]
+struct Old {
+    allowed: Allowed,
+    /// The half clock by which every legal design had taken that byte.
+    committed: Tick,
+    /// The last half clock in which they may show.
+    until: Tick,
+}
 
 #[derive(Debug)]
 pub(super) struct Changes {
     /// All of the fields below, together.
     allowed: Allowed,
     present: Allowed,
-    /// Old values, each with the last half clock in which it may show.
-    old: VecDeque<(Tick, Allowed)>,
+    /// The oldest first.
+    old: VecDeque<Old>,
     /// What the byte on the bus replaces. Its two frames have yet to begin.
     replaced: Option<Allowed>,
     /// What the byte on the bus may have done already.
@@ -47,7 +57,8 @@ impl Changes {
     }
 
     /// Takes a new picture. The old one may show until two frames after [`Self::commit`].
-    pub fn replace(&mut self, picture: &Picture) {
+    /// A change `by_reset` leaves no room for other levels in between.
+    pub fn replace(&mut self, picture: &Picture, by_reset: bool) {
         let new = Allowed::of(picture);
         let old = std::mem::replace(&mut self.present, new);
         let [was_off, is_off] = [old, new].map(|set| set.settings.has(AllowedSettings::DISABLED));
@@ -59,6 +70,15 @@ impl Changes {
             replaced.add(&old);
             if was_off && !is_off {
                 replaced.add(&self.parked);
+            }
+            if !by_reset
+                && replaced
+                    .settings
+                    .union(new.settings)
+                    .only_waveform()
+                    .is_none()
+            {
+                replaced.settings = replaced.settings.union(AllowedSettings::CHANGING_WAVEFORM);
             }
             self.allowed.add(replaced);
             self.allowed.add(&new);
@@ -74,10 +94,13 @@ impl Changes {
 
     /// By the half clock `tick`, any design has acted on what was given so far.
     pub fn commit(&mut self, tick: Tick) {
-        let until = tick + LATENCY;
         match (self.replaced.take(), self.old.back_mut()) {
-            (Some(replaced), Some(last)) if last.0 == until => last.1.add(&replaced),
-            (Some(replaced), _) => self.old.push_back((until, replaced)),
+            (Some(replaced), Some(last)) if last.committed == tick => last.allowed.add(&replaced),
+            (Some(allowed), _) => self.old.push_back(Old {
+                allowed,
+                committed: tick,
+                until: tick + LATENCY,
+            }),
             (None, _) => {}
         }
         if self.early.take().is_some() {
@@ -85,10 +108,21 @@ impl Changes {
         }
     }
 
+    /// Something at `tick` may put off the end of the frame, so old values that may still show get
+    /// their two frames anew.
+    pub fn put_off(&mut self, tick: Tick) {
+        for old in &mut self.old {
+            old.until = (tick + LATENCY).min(old.committed + LATENCY_PUT_OFF);
+        }
+    }
+
     /// The half clock `tick` begins. Returns whether less is allowed in it.
     #[inline]
     pub fn expire(&mut self, tick: Tick) -> bool {
-        let expired = self.old.pop_front_if(|old| old.0 < tick).is_some();
+        let mut expired = false;
+        while self.old.pop_front_if(|old| old.until < tick).is_some() {
+            expired = true;
+        }
         if expired {
             self.gather();
         }
@@ -97,7 +131,7 @@ impl Changes {
 
     fn gather(&mut self) {
         self.allowed = self.present;
-        let old = self.old.iter().map(|(_, old)| old);
+        let old = self.old.iter().map(|old| &old.allowed);
         for more in old.chain(&self.replaced).chain(&self.early) {
             self.allowed.add(more);
         }

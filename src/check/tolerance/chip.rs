@@ -2,8 +2,9 @@
 
 use super::allowed::{Allowed, AllowedSettings};
 use super::changes::Changes;
+use super::lately::Lately;
 use super::restarts::Restarts;
-use super::windows::{FRAME, LATENCY, Tick};
+use super::windows::{FRAME, LATENCY, RESTART, Tick};
 use crate::chip::time::{NEVER, Nanos};
 use crate::model::Picture;
 
@@ -15,9 +16,17 @@ pub(in crate::check) struct Tolerance {
     /// What the model holds.
     picture: Picture,
     changes: Changes,
+    /// The byte on the bus has changed a register.
+    setting_in_flight: bool,
     restarts: Restarts,
     /// A command that may restart the frame is on the bus.
     restart_in_flight: bool,
+    /// That command is a mode-set that changes nothing.
+    restart_is_idle: bool,
+    idle_mode_sets: u64,
+    /// The last half clock in which any other cause may restart the frame.
+    real_restart_until: Option<Tick>,
+    lately: Lately,
     /// Until then the chip is powering on for the first time.
     waking_until: Nanos,
     /// The board is powering on again.
@@ -41,7 +50,12 @@ impl Tolerance {
             picture,
             changes: Changes::new(&picture),
             restarts: Restarts::default(),
+            setting_in_flight: false,
             restart_in_flight: false,
+            restart_is_idle: false,
+            idle_mode_sets: 0,
+            real_restart_until: None,
+            lately: Lately::new(),
             waking_until: NEVER,
             in_reset: false,
             ram_hidden: false,
@@ -74,7 +88,7 @@ impl Tolerance {
         let hidden = self.in_reset && picture.registers.mode_set.is_some();
         if self.ram_hidden && !hidden {
             // Until this change the cells were unknown, and they may show so for two frames.
-            self.changes.replace(&self.picture);
+            self.changes.replace(&self.picture, self.in_reset);
         }
         self.ram_hidden = hidden;
         let ram = if hidden {
@@ -82,7 +96,10 @@ impl Tolerance {
         } else {
             picture.ram
         };
-        self.changes.replace(&Picture { ram, ..*picture });
+        self.changes
+            .replace(&Picture { ram, ..*picture }, self.in_reset);
+        self.lately.allow(self.changes.allowed());
+        self.setting_in_flight |= picture.registers != self.picture.registers;
         self.picture = *picture;
         if picture.registers.enabled() != Some(false) {
             self.blank_by = NEVER;
@@ -94,22 +111,37 @@ impl Tolerance {
     pub fn anticipate(&mut self, picture: &Picture) {
         self.must_be_blank &= picture.registers.enabled() == Some(false);
         self.changes.anticipate(picture);
+        self.lately.allow(self.changes.allowed());
         self.revision += 1;
     }
 
     /// A command or a reset may restart the frame and the blink period. The window runs from now
     /// until two frames after the next [`Self::commit`].
-    pub fn begin_restart(&mut self) {
+    pub fn begin_restart(&mut self, by_idle_mode_set: bool) {
         if !self.restart_in_flight {
             self.restart_in_flight = true;
+            self.restart_is_idle = by_idle_mode_set;
+            self.idle_mode_sets += u64::from(by_idle_mode_set);
             self.restarts.grant_with_sync(self.tick);
         }
+        self.restart_is_idle &= by_idle_mode_set;
+        if !self.restart_is_idle {
+            self.real_restart_until = Some(self.tick + RESTART);
+        }
+    }
+
+    /// A pulse of CLK has missed the chip, so its frame is longer than the board's.
+    pub fn miss_pulse(&mut self) {
+        self.lately.upset();
     }
 
     /// Call when the acknowledge ends. Every legal design has taken the byte by then, so the two
     /// frames in which its outputs may still show the old picture count from here. Returns whether
     /// the byte may restart the frame.
     pub fn commit(&mut self) -> bool {
+        if std::mem::take(&mut self.setting_in_flight) || self.restart_in_flight {
+            self.changes.put_off(self.tick);
+        }
         self.changes.commit(self.tick);
         self.revision += 1;
         std::mem::take(&mut self.restart_in_flight)
@@ -117,6 +149,8 @@ impl Tolerance {
 
     /// SYNC is low without the chip's doing, with a `new` pulse or still with the last.
     pub fn sync_pulse(&mut self, new: bool) {
+        self.changes.put_off(self.tick);
+        self.real_restart_until = Some(self.tick + RESTART);
         if new {
             self.restarts.grant(self.tick);
         } else {
@@ -154,6 +188,12 @@ impl Tolerance {
     pub fn end_half_clock(&mut self) {
         if self.restart_in_flight {
             self.restarts.extend_with_sync(self.tick + 1);
+            if !self.restart_is_idle {
+                self.real_restart_until = Some(self.tick + 1 + RESTART);
+            }
+        }
+        if self.may_restart() || self.in_reset {
+            self.lately.upset();
         }
     }
 
@@ -220,6 +260,18 @@ impl Tolerance {
             && !self.settings().has(AllowedSettings::UNKNOWN)
     }
 
+    /// Whether the chip may still have another mode, or another E, than the model knows it to have.
+    #[inline]
+    pub fn awaits_mode_set(&self) -> bool {
+        let settings = self.settings();
+        let switching =
+            settings.has(AllowedSettings::ENABLED) && settings.has(AllowedSettings::DISABLED);
+        self.picture.registers.mode_set.is_some()
+            && (switching
+                || settings.has(AllowedSettings::UNKNOWN)
+                || settings.has(AllowedSettings::CHANGING_WAVEFORM))
+    }
+
     /// Whether the frame may jump in this half clock.
     #[inline]
     pub fn may_restart(&self) -> bool {
@@ -235,8 +287,32 @@ impl Tolerance {
     /// The period at which the chip must be blinking; `None` if it need not, or may restart.
     #[inline]
     pub fn blink_period(&self) -> Option<Tick> {
+        if self.may_restart() {
+            None
+        } else {
+            self.blink_period_across_idle_mode_sets()
+        }
+    }
+
+    /// The same for a design that no mode-set restarts unless it changes something.
+    #[inline]
+    pub fn blink_period_across_idle_mode_sets(&self) -> Option<Tick> {
         let rate = self.picture.registers.blink?.rate;
-        (rate != 0 && !self.may_restart()).then_some((16 * FRAME) << rate)
+        let may_restart = self
+            .real_restart_until
+            .is_some_and(|until| self.tick <= until);
+        (rate != 0 && !may_restart).then_some((16 * FRAME) << rate)
+    }
+
+    /// How many mode-sets have changed nothing.
+    #[inline]
+    pub fn idle_mode_sets(&self) -> u64 {
+        self.idle_mode_sets
+    }
+
+    /// What has been allowed since the last call, unless the display was disturbed.
+    pub fn take_lately(&mut self) -> Option<Allowed> {
+        self.lately.take(self.changes.allowed())
     }
 
     /// The last half clock in which a command may have moved the pull on SYNC.

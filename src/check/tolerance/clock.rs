@@ -117,6 +117,15 @@ impl ClockTolerance {
         }
     }
 
+    /// Takes every rise of CLK as it comes. CLK may go high after a reset and rest there, which
+    /// begins a pause.
+    #[inline]
+    pub fn see_rise(&mut self) {
+        if self.fresh && self.runs == Some(false) {
+            self.pauses = 1;
+        }
+    }
+
     /// A rise of CLK uses up some of every window.
     #[inline]
     pub fn count_rise(&mut self) {

@@ -11,6 +11,7 @@ mod changes;
 mod chip;
 mod clock;
 mod foresight;
+mod lately;
 mod restarts;
 pub(super) mod windows;
 
@@ -19,3 +20,4 @@ pub(super) use cascade::CascadeTolerance;
 pub(super) use chip::Tolerance;
 pub(super) use clock::ClockTolerance;
 pub(super) use foresight::{Early, Foresight};
+pub(super) use lately::Lately;

@@ -18,6 +18,10 @@ pub(in crate::check) const RACE: Nanos = MICROSECOND;
 /// `latency`: an old value may show for this long after the acknowledge of its successor.
 pub(in crate::check) const LATENCY: Tick = 2 * FRAME;
 
+/// `latency`: a design that takes new values when its frame ends waits longer if the end of that
+/// frame is put off, by SYNC from outside or by a further command. This is the most in all.
+pub(in crate::check) const LATENCY_PUT_OFF: Tick = 2 * LATENCY;
+
 /// `restart`: the frame may jump for this long after its cause.
 pub(in crate::check) const RESTART: Tick = 2 * FRAME;
 /// `restart`: it may do so this often. A design may, say, take a new mode at once and restart its
@@ -28,6 +32,8 @@ pub(in crate::check) const RESTART_OF_SYNC: Tick = RESTART + FRAME + SYNC_ANSWER
 /// `restart`: a cascade is back in step this long after an upset, and after a command.
 pub(in crate::check) const CASCADE_AFTER_UPSET: Tick = RESTART;
 pub(in crate::check) const CASCADE_AFTER_COMMAND: Tick = RESTART + FRAME;
+/// `restart`: and this long after the last chip has taken a new mode-set, if that was put off.
+pub(in crate::check) const CASCADE_AFTER_LATENCY: Tick = FRAME;
 
 /// `sync-answer`: a design may take a pulse at once or on the next edge of CLK, and count either way.
 pub(in crate::check) const SYNC_ANSWER: Tick = 2;

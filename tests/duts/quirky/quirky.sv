@@ -132,6 +132,8 @@ module quirky
       .odd_frame_i(odd_frame),
       .blinked_i(blinked),
       .blank_i(blank),
+      .written_bias_i(settings.half_bias),
+      .mode_waits_i(settings.last_row != shown_settings.last_row),
       .settings_i(shown_settings),
       .ram_i(shown_ram),
       .events_i(events),

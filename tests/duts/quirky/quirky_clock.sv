@@ -18,6 +18,8 @@ module quirky_clock
   bit gated_too = has("gate=added");
   bit gate_cuts = has("gate=cuts-pulses");
   bit gated_by_pad = has("gate=pad");
+  bit pad_cuts = has("gate=cutting-pad");
+  bit rests_high = has("gate=rests-high");
   bit gate_holds_divider = has("gate=holds-divider");
   bit dithers = has("divider=dithers");
   bit swings = has("divider=swings");
@@ -44,7 +46,7 @@ module quirky_clock
     return wanted + int'(slips && periods % 16 == 0);
   endfunction
 
-  wire runs = pause == 0 && (enable_i || (Pcf85132 ? ungated || gate_cuts || gated_by_pad : !gated_too));
+  wire runs = pause == 0 && (enable_i || (Pcf85132 ? ungated || gate_cuts || pad_cuts : !gated_too));
 
   always_ff @(posedge clk_i) begin
     osc <= osc_i;
@@ -53,13 +55,15 @@ module quirky_clock
         open <= runs;
         if (pause != 0) pause <= pause - 1;
       end
-    end else if (gate_holds_divider && !enable_i) begin
-      {divided, count} <= {1'b0, divisor};
+    end else if (gate_holds_divider && !enable_i && count + 1 >= divisor) begin
+      count <= divisor;
     end else if (osc_i && !osc) begin
       count <= count + 1;
-      if (count + 1 == (one_narrow_pulse && periods % 100 == 99 ? 5 : divisor / 2)) divided <= 1'b0;
+      if (count + 1 == (one_narrow_pulse && periods % 100 == 99 ? 5 : divisor / 2)) begin
+        divided <= rests_high && !runs;
+      end
       if (count + 1 >= divisor) begin
-        {divided, count, divisor} <= {runs, 32'd0, next_divisor()};
+        {divided, count, divisor} <= {runs || rests_high, 32'd0, next_divisor()};
         periods <= periods + 1;
         if (pause != 0) pause <= pause - 1;
         lag <= frequency == frequency_i ? 0 : lag + 1;
@@ -72,5 +76,5 @@ module quirky_clock
   end
 
   assign lcd_clk_o = Pcf85132 ? divided && (enable_i || !gate_cuts) : osc_i && open;
-  assign lcd_clk_oe_o = !ext_clk_i && (enable_i || !gated_by_pad);
+  assign lcd_clk_oe_o = !ext_clk_i && (enable_i || !pad_cuts && (divided || !gated_by_pad));
 endmodule

@@ -10,6 +10,8 @@ module quirky_drive
     input  logic                           odd_frame_i,
     input  logic                           blinked_i,
     input  logic                           blank_i,
+    input  logic                           written_bias_i,  // B as written, before any lag
+    input  logic                           mode_waits_i,    // a new mode is not yet shown
     input  settings_t                      settings_i,
     input  logic      [3:0][2*Columns-1:0] ram_i,
     input  events_t                        events_i,
@@ -26,6 +28,15 @@ module quirky_drive
   bit reversed_mux3 = has("scan=reversed-in-mux3");
   bit middle_swapped = has("scan=0-2-1-3");
   bit dark_at_vlcd = has("dark=vlcd");
+  bit dark_at_vss = has("dark=vss");
+  bit dark_at_middle = has("dark=middle-tap");
+  bit dark_in_unison = has("dark=all-as-bp0");
+  bit dark_with_dc = has("dark=segments-a-tap-apart");
+  bit bias_at_once = has("bias-switch=at-once");
+  bit waits_at_vlcd = has("while-mode-waits=vlcd");
+  bit waits_at_vss = has("while-mode-waits=vss");
+  bit waits_all_on = has("while-mode-waits=all-on");
+  bit never_reverses = has("phases=one-polarity");
   bit dark_frozen = has("dark=frozen");
   bit no_blink_with_ab = has("alternate=steady-in-mux3-mux4");
   bit one_middle_tap = has("half-bias=one-tap");
@@ -75,6 +86,7 @@ module quirky_drive
     slot = 2'(by_half_frames ? step % slots : step / 2);
     second = by_half_frames ? step >= slots : by_frames ? odd_frame_i : step[0];
     second = (second || unequal && tick_i == 5'd2) ^ mirrored ^ (turning && slot[0]);
+    if (never_reverses) second = 1'b0;
     if (reversed || reversed_mux3 && slots == 3) slot = settings_i.last_row - slot;
     if (middle_swapped && slots == 4) slot = {slot[0], slot[1]};
 
@@ -88,6 +100,7 @@ module quirky_drive
     if (row_per_slot && slot == register_slot && !(tick_i == 5'd0 && last_tick != 5'd0)) cells = register;
     register <= cells;
     {register_slot, last_tick} <= {slot, tick_i};
+    if (mode_waits_i && waits_all_on) cells = '1;
     if (glitch) cells = inverts ? ~cells : lights ? '1 : darkens ? '0 : cells;
     if (glitch && flips_one) cells[2*Columns-1-:2] = ~cells[2*Columns-1-:2];
 
@@ -103,7 +116,13 @@ module quirky_drive
       end
       seg_o <= (cells | {Columns{seg_off}}) ^ {Columns{mirror}};
     end
-    half_bias_o <= half && !(one_middle_tap && slots == 1);
+    half_bias_o <= bias_at_once ? written_bias_i : half && !(one_middle_tap && slots == 1);
+
+    if (dark && dark_at_vss || mode_waits_i && waits_at_vss) {bp_o, seg_o} <= '0;
+    if (dark && dark_at_middle) {bp_o, seg_o} <= {(Columns + 4) {2'd1}};
+    if (dark && dark_in_unison) {bp_o, seg_o} <= {(Columns + 4) {slot == 2'd0 ? mirror : bp_idle}};
+    if (dark && dark_with_dc) {bp_o, seg_o} <= {8'h00, {Columns{2'd1}}};
+    if (mode_waits_i && waits_at_vlcd) {bp_o, seg_o} <= '1;
 
     if (!settings_i.enable && !(glitch && lights) || blank_i || dark && dark_at_vlcd || glitch && disables) begin
       seg_o <= disabled_at_vss ? '0 : '1;

@@ -22,6 +22,8 @@ module quirky_memory
   bit bit_by_bit = has("store=bit-by-bit");
   bit drops_bank_select = has("banks=dropped-in-mux3-mux4");
   bit input_bank_always = has("banks=input-in-every-mode");
+  bit both_answer = has("split-byte=both-answer");
+  bit none_answers = has("split-byte=none-answers");
   bit first_column_answers = has("split-byte=first-column-answers");
   bit loose_decoding = has("decoding=loose");
   bit reset_keeps_blinking = has("reset=keeps-blinking");
@@ -114,6 +116,9 @@ module quirky_memory
     if (addressed_i) kind <= Pcf85132 ? Control : Command;
     if (bit_valid_i && bit_index_i == 3'd0) begin
       accept_o <= kind != Data || is_mine(place(first_column_answers ? 0 : 7 / int'(rows)));
+      if (kind == Data && is_mine(place(0)) != is_mine(place(7 / int'(rows)))) begin
+        if (both_answer || none_answers) accept_o <= both_answer;
+      end
     end
     if (bit_valid_i && kind == Data && bit_by_bit) store(int'(bit_index_i), byte_i[0]);
     if (byte_valid_i) begin

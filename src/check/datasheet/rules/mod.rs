@@ -3,8 +3,10 @@
 
 pub(super) mod blanks;
 pub(super) mod blink;
+pub(super) mod blink_restart;
 pub(super) mod cascade;
 pub(super) mod scan;
 pub(super) mod settling;
 pub(super) mod sync;
+mod unlit;
 pub(super) mod waveform;

@@ -111,8 +111,9 @@ impl Scan {
             }
             earliest = earliest.min(stretch.since);
         }
-        // The levels were not compared or are wrong, or the design may stand while it blinks dark.
-        if earliest > tick || blank && settings.blinks_dark() {
+        // The levels were not compared or are wrong, or the design may stand while it is dark.
+        let may_stand = settings.blinks_dark() || settings.has(AllowedSettings::CHANGING_WAVEFORM);
+        if earliest > tick || blank && may_stand {
             self.unbroken = tick + 1;
         } else if earliest > self.unbroken {
             let jump = tolerance.spend_jump(earliest);

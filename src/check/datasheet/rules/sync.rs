@@ -189,7 +189,7 @@ impl SyncPulls {
     }
 
     /// Nothing is known of the chip in the half clock `tick`.
-    fn forget(&mut self, tick: Tick) {
+    pub fn forget(&mut self, tick: Tick) {
         *self = Self {
             due: tick + LONGEST_GAP,
             pulling: self.pulling.map(|(time, _)| (time, tick)),

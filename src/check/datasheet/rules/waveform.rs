@@ -1,7 +1,8 @@
 //! Rules `lit`, `rms`, `backplane-pairing` and `disabled`: reads one set of output levels as a phase
 //! of the drive waveforms, and holds each element to the values that it may have.
 
-use crate::check::columns::{Columns, OutputSet, count, each_word, first_column};
+use super::unlit;
+use crate::check::columns::{Columns, OutputSet, count, each_word, first_column, has_column};
 use crate::check::datasheet::observer::HeldLevels;
 use crate::check::datasheet::phase::{Phase, Reading, V_LCD};
 use crate::check::finding::{Element, OutputFault};
@@ -161,11 +162,13 @@ fn read(levels: &HeldLevels, allowed: &Allowed, columns: &Columns) -> Result<Rea
     }
     let at_v_lcd = |word: usize| (drive.seg[word] | levels.undefined.seg[word]) == columns[word];
     let all_high = drive.bp == u8::MAX && (0..columns.len()).all(at_v_lcd);
+    let changing = settings.has(AllowedSettings::CHANGING_WAVEFORM);
+    let dark = (changing || settings.blinks_dark()) && unlit::has_no_voltage(levels, columns);
+    // By half of the blink period.
     let blank = [
-        settings.has(AllowedSettings::DISABLED),
-        settings.blinks_dark(),
-    ]
-    .map(|may| may && all_high);
+        settings.has(AllowedSettings::DISABLED) && all_high || changing && dark,
+        settings.blinks_dark() && dark,
+    ];
     let phase = Phase::of(drive, ROWS).filter(|phase| {
         let biased = settings.has(AllowedSettings::bias(drive.half_bias));
         let fits = |mode| phase.belongs_to(mode) && (biased || mode == DriveMode::Static);
@@ -184,6 +187,9 @@ fn read(levels: &HeldLevels, allowed: &Allowed, columns: &Columns) -> Result<Rea
             second_half: (fits[0] != fits[1]).then_some(fits[1]),
         });
     }
+    if let Some(reading) = read_voltages(levels, allowed, columns) {
+        return Ok(reading);
+    }
     let Some(phase) = phase else {
         let mut wrong = Misreading::from(wrong_backplanes(drive, settings, all_high));
         if settings.has(AllowedSettings::DISABLED) {
@@ -201,6 +207,25 @@ fn read(levels: &HeldLevels, allowed: &Allowed, columns: &Columns) -> Result<Rea
         phase: Some(phase),
         other_row: (0..slots.unwrap_or(0)).any(|slot| shows(slot, false) || shows(slot, true)),
         or_else: None,
+    })
+}
+
+/// Reads levels that are no phase of the picture, in the two cases in which they need not be.
+fn read_voltages(levels: &HeldLevels, allowed: &Allowed, columns: &Columns) -> Option<Reading> {
+    let settings = allowed.settings;
+    let blank = unlit::lights_nothing(levels, settings, columns);
+    if settings.has(AllowedSettings::CHANGING_WAVEFORM) {
+        let right = unlit::lights_only_what_may_be_lit(levels, allowed, columns);
+        return right.then_some(Reading {
+            phase: None,
+            blank,
+            second_half: None,
+        });
+    }
+    (blank && settings.blinks_dark()).then_some(Reading {
+        phase: None,
+        blank,
+        second_half: Some(true),
     })
 }
 
@@ -262,23 +287,22 @@ fn wrong_segment(
 ) -> OutputFault {
     let (drive, (cells, wrong)) = (&levels.drive, closest(levels, phase, allowed, columns));
     let column = first_column(&wrong).unwrap_or(0);
-    let has = |set: &Columns| set[column / 32] >> (2 * (column % 32)) & 1 != 0;
     let (on, off) = phase.elements(drive);
     let element = Element {
         backplane: phase.slot(),
         column,
     };
-    if has(&on) || has(&off) {
+    if has_column(&on, column) || has_column(&off, column) {
         return OutputFault::Lit {
             element,
-            on: has(&off),
+            on: has_column(&off, column),
         };
     }
     let end = if phase.high { V_LCD } else { 0 };
     let third_bias = !drive.half_bias && !phase.belongs_to(DriveMode::Static);
     OutputFault::Voltage {
         element,
-        expected: if has(&cells.on) {
+        expected: if has_column(&cells.on, column) {
             V_LCD
         } else {
             2 * u8::from(third_bias)

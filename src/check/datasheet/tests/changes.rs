@@ -23,6 +23,23 @@ fn the_old_value_may_show_for_two_frames(#[case] late: u64, #[case] verdict: &st
     assert_eq!(rig.run(&[NEW], 3).verdict(), verdict);
 }
 
+#[rstest]
+#[case::two_frames_after_it(1, 96, "pass")]
+#[case::later(1, 97, "lit S0")]
+#[case::four_frames_in_all(3, 48, "pass")]
+#[case::no_longer(3, 49, "lit S0")]
+fn a_mode_set_may_put_off_a_value_that_waits(
+    #[case] mode_sets: u64,
+    #[case] late: u64,
+    #[case] verdict: &str,
+) {
+    let mut rig = lit().change(&inverted(mux4()));
+    for _ in 0..mode_sets {
+        rig = rig.run(&[PLAIN], 1).mode_set(&inverted(mux4()));
+    }
+    assert_eq!(rig.halves(&[PLAIN], late).run(&[NEW], 3).verdict(), verdict);
+}
+
 #[test]
 fn an_element_that_a_write_does_not_touch_stays_right() {
     let mut picture = mux4();
