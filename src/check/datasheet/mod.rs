@@ -331,13 +331,6 @@ impl Datasheet {
 
     /// Compares the chips in the half clock that began at `time`.
     fn step_cascade(&mut self, time: Nanos, findings: &mut Findings) {
-        if self
-            .chips
-            .iter()
-            .any(|chip| chip.tolerance.awaits_mode_set())
-        {
-            self.cascade_tolerance.await_mode_set();
-        }
         let in_step = self.in_step();
         self.paces.clear();
         self.paces.extend(self.chips.iter().map(ChipChecker::pace));

@@ -1,6 +1,6 @@
 //! Until when the chips of a cascade may be out of step.
 
-use super::windows::{CASCADE_AFTER_COMMAND, CASCADE_AFTER_LATENCY, CASCADE_AFTER_UPSET, Tick};
+use super::windows::{CASCADE_AFTER_COMMAND, CASCADE_AFTER_UPSET, Tick};
 
 /// Its ticks count the edges of CLK that have reached any chip.
 #[derive(Debug, Default)]
@@ -20,11 +20,6 @@ impl CascadeTolerance {
     /// A reset, noise or a lost pulse of CLK may have moved the frame of a chip.
     pub fn upset(&mut self) {
         self.apart_until = self.apart_until.max(self.tick + CASCADE_AFTER_UPSET);
-    }
-
-    /// A chip may not yet have taken its last mode-set.
-    pub fn await_mode_set(&mut self) {
-        self.apart_until = self.apart_until.max(self.tick + CASCADE_AFTER_LATENCY);
     }
 
     pub fn begin_command(&mut self) {

@@ -260,18 +260,6 @@ impl Tolerance {
             && !self.settings().has(AllowedSettings::UNKNOWN)
     }
 
-    /// Whether the chip may still have another mode, or another E, than the model knows it to have.
-    #[inline]
-    pub fn awaits_mode_set(&self) -> bool {
-        let settings = self.settings();
-        let switching =
-            settings.has(AllowedSettings::ENABLED) && settings.has(AllowedSettings::DISABLED);
-        self.picture.registers.mode_set.is_some()
-            && (switching
-                || settings.has(AllowedSettings::UNKNOWN)
-                || settings.has(AllowedSettings::CHANGING_WAVEFORM))
-    }
-
     /// Whether the frame may jump in this half clock.
     #[inline]
     pub fn may_restart(&self) -> bool {

@@ -32,8 +32,6 @@ pub(in crate::check) const RESTART_OF_SYNC: Tick = RESTART + FRAME + SYNC_ANSWER
 /// `restart`: a cascade is back in step this long after an upset, and after a command.
 pub(in crate::check) const CASCADE_AFTER_UPSET: Tick = RESTART;
 pub(in crate::check) const CASCADE_AFTER_COMMAND: Tick = RESTART + FRAME;
-/// `restart`: and this long after the last chip has taken a new mode-set, if that was put off.
-pub(in crate::check) const CASCADE_AFTER_LATENCY: Tick = FRAME;
 
 /// `sync-answer`: a design may take a pulse at once or on the next edge of CLK, and count either way.
 pub(in crate::check) const SYNC_ANSWER: Tick = 2;
