@@ -52,14 +52,28 @@ fn measure() -> Result<()> {
     let verilator = Verilator::find(env!("LCD_COSIM_BUILT_WITH").as_ref())?;
     println!("Verilator {}\n", verilator.version);
     println!("| figure | measured | target | |\n|---|--:|--:|---|");
-    our_rtl(&verilator, folder.path())?;
-    bare::measure(&verilator, folder.path())?;
-    rest::measure(folder.path())?;
-    edit::measure(folder.path())?;
+    if is_wanted("workloads") {
+        our_rtl(&verilator, folder.path())?;
+    }
+    if is_wanted("bare") {
+        bare::measure(&verilator, folder.path())?;
+    }
+    if is_wanted("rest") {
+        rest::measure(folder.path())?;
+    }
+    if is_wanted("edit") {
+        edit::measure(folder.path())?;
+    }
     if Program::baseline().is_none() {
         println!("\nBASELINE names no other lcd-cosim, so nothing is compared with one.");
     }
     Ok(())
+}
+
+/// The variable ONLY may name some parts of the benchmark, with spaces between them.
+fn is_wanted(part: &str) -> bool {
+    let only = env::var("ONLY").unwrap_or_default();
+    only.is_empty() || only.split_whitespace().any(|named| named == part)
 }
 
 /// Our PCA85262 through a DUT file, beside the one that is built in and beside cocotb.
