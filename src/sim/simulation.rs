@@ -15,15 +15,16 @@ use super::socket::Socket;
 use super::upsets::Upset;
 use crate::chip::board::{Board, ClockSource};
 use crate::chip::pins::{ChipSet, Pins, Subscriber, members, set_of};
-use crate::chip::time::{MICROSECOND, MILLISECOND, NEVER, Nanos};
+use crate::chip::time::{MICROSECOND, NEVER, Nanos};
 use crate::dut::clocks::Oscillator;
 use crate::error::Result;
 use crate::stimulus::statement::{Landmark, PowerOn};
 
 /// Rounds in which the chips may answer each other within one instant.
 const SETTLE_ROUNDS: u32 = 100;
-/// A design's own signals wait in memory until a step ends, so a step must end though no pin moves.
-const LONGEST_DUMPED_STEP: Nanos = MILLISECOND;
+/// The designs' own signals wait in memory until a step ends, and are then merged in order of time.
+/// So a step may run their sample clocks only this long, even if no pin moves.
+const LONGEST_DUMPED_STEP: Nanos = MICROSECOND;
 
 /// A design that stopped the simulation.
 #[derive(Debug, Clone)]
@@ -242,7 +243,7 @@ impl Simulation {
             if !(self.four_state && self.look_ahead(end)) {
                 self.flush(subscriber)?;
                 self.step(if self.dumping {
-                    end.min(self.now + LONGEST_DUMPED_STEP)
+                    end.min(self.end_of_dumped_step())
                 } else {
                     end
                 });
@@ -252,6 +253,13 @@ impl Simulation {
             }
         }
         Ok(())
+    }
+
+    #[cold]
+    fn end_of_dumped_step(&self) -> Nanos {
+        let ticks = self.sockets.iter().map(|socket| socket.chip.next_tick);
+        let first_tick = ticks.min().unwrap_or(NEVER).max(self.now);
+        first_tick.saturating_add(LONGEST_DUMPED_STEP)
     }
 
     /// Tells chips in other simulators how far they may run. Returns whether one has read its outputs
