@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use super::explain::History;
 use super::explanation::{Explanation, Listed};
-use super::finding::{Concern, Fault, Finding, Pin};
+use super::finding::{ClockFault, Concern, Fault, Finding, Pin};
 use super::note::{Note, Topic};
 use super::outcome::Compared;
 use super::rule::Rule;
@@ -134,6 +134,22 @@ impl Findings {
             let topic = topic();
             self.notes.push(Note { time, topic });
         }
+    }
+
+    /// Takes a short level of CLK off the list if it is only half of a period that is listed as wrong.
+    /// The rate is then the one fault.
+    pub fn drop_levels_of_a_fast_clock(&mut self) {
+        let period = self.listed.iter().find_map(|it| match it.finding.fault {
+            Fault::Clock(ClockFault::Period { actual, .. }) => Some(actual),
+            _ => None,
+        });
+        let Some(period) = period else {
+            return;
+        };
+        self.listed.retain(|it| match it.finding.fault {
+            Fault::Clock(ClockFault::ShortLevel(level)) => period.abs_diff(2 * level) > period / 10,
+            _ => true,
+        });
     }
 
     fn list(&mut self, finding: Finding) {

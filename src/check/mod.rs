@@ -227,6 +227,7 @@ impl Checker {
                 fault: Fault::NothingCompared { bus_was_idle },
             });
         }
+        findings.drop_levels_of_a_fast_clock();
         let mut warnings = findings.advice.into_list();
         for raised in findings.concerns {
             warnings.push(report::warning(
