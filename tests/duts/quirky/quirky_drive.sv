@@ -75,7 +75,7 @@ module quirky_drive
   end
 
   always_ff @(posedge clk_i) begin : levels
-    logic glitch, second, has_banks, swapped, dark, half, bank;
+    logic glitch, second, has_banks, blinked, swapped, dark, half, bank;
     logic [1:0] slot, row, follows, mirror, bp_idle, seg_off;
     logic [2*Columns-1:0] cells;
     int slots, step;
@@ -91,8 +91,10 @@ module quirky_drive
     if (middle_swapped && slots == 4) slot = {slot[0], slot[1]};
 
     has_banks = slots <= 2;
-    swapped = blinked_i && settings_i.alternate && has_banks;
-    dark = blinked_i && !swapped && !(no_blink_with_ab && settings_i.alternate);
+    // blinked_i falls a cycle after blinking is switched off, which a display register must not catch.
+    blinked = blinked_i && settings_i.blink != 2'd0;
+    swapped = blinked && settings_i.alternate && has_banks;
+    dark = blinked && !swapped && !(no_blink_with_ab && settings_i.alternate);
     bank = has_banks && settings_i.output_bank ^ swapped ^ (glitch && swaps_banks);
     row = slot | {bank, 1'b0};
     cells = dark ? '0 : ram_i[row] & {Columns{2'b01}};
