@@ -13,11 +13,37 @@ use crate::report::junit::JUNIT_FILE;
 pub(super) const PICTURE_EXTENSION: &str = "svg";
 
 const REPORTS: [&str; 3] = [RESULTS_FILE, JUNIT_FILE, HTML_FILE];
+/// Each report has one of these within so many bytes of its start.
+const REPORT_MARKS: [&str; 2] = ["\"verdict\"", "lcd-cosim"];
+const REPORT_MARKS_WITHIN: u64 = 4096;
 const CODE_COVERAGE_REPORTS: [&str; 2] = ["coverage.dat", "coverage.info"];
 
-/// Removes the reports of a regression from its `--out`.
+/// Removes the reports of a regression from its `--out`. Another program's file of such a name
+/// gives no verdict of ours, so an error need not cost it.
 pub(super) fn remove_reports(out: &Path, inputs: &Inputs) -> Result<()> {
-    remove_all(out, &REPORTS, inputs)
+    let (foreign, ours): (Vec<&str>, Vec<&str>) =
+        REPORTS.iter().partition(|name| is_foreign(&out.join(name)));
+    remove_all(out, &ours, inputs)?;
+    foreign
+        .iter()
+        .try_for_each(|name| inputs.protect_from(&out.join(name)))
+}
+
+/// Whether a plain file can be read, and does not begin as any of our reports does.
+fn is_foreign(path: &Path) -> bool {
+    let is_plain_file = path.symlink_metadata().is_ok_and(|found| found.is_file());
+    is_plain_file
+        && start_of(path, REPORT_MARKS_WITHIN).is_some_and(|start| {
+            let start = String::from_utf8_lossy(&start);
+            !REPORT_MARKS.iter().any(|mark| start.contains(mark))
+        })
+}
+
+fn start_of(path: &Path, bytes: u64) -> Option<Vec<u8>> {
+    let mut start = Vec::new();
+    let file = File::open(path).ok()?;
+    file.take(bytes).read_to_end(&mut start).ok()?;
+    Some(start)
 }
 
 pub(super) fn remove_code_coverage(folder: Option<&Path>, inputs: &Inputs) -> Result<()> {
@@ -66,9 +92,7 @@ pub(super) fn make_way(output: &Path, extension: &str, inputs: &Inputs) -> Resul
 }
 
 fn is_empty_or_a_picture(path: &Path) -> bool {
-    let mut start = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(4).read_to_end(&mut start));
-    read.is_ok() && (start.is_empty() || start == b"<svg")
+    start_of(path, 4).is_some_and(|start| start.is_empty() || start == b"<svg")
 }
 
 fn remove(path: &Path) -> Result<()> {

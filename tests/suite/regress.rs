@@ -205,7 +205,10 @@ fn a_list_of_billions_ends_with_its_reader(#[values("", " --json")] format: &str
 #[case("--timeout 0", "above zero")]
 #[case("--code-coverage lines", "--dut")]
 #[case("--dut absent.toml", "absent.toml")]
-fn bad_arguments_leave_the_last_results_alone(#[case] arguments: &str, #[case] cause: &str) {
+fn bad_arguments_leave_another_programs_results_alone(
+    #[case] arguments: &str,
+    #[case] cause: &str,
+) {
     let folder = tempdir().unwrap();
     fs::write(folder.path().join("results.json"), "kept").unwrap();
     let output = run(folder.path(), &format!("regress --out . {arguments}"), 2);

@@ -158,7 +158,7 @@ fn waived_expectations_leave_room_for_others() {
 fn a_trace_is_read_back_and_checked_under_the_same_waivers() {
     let tables = waiver("sync-width") + &waiver("dc");
     let project = Waiving::new(&[SHORT_SYNC], &tables);
-    project.write("t.lcd", "init\nfill 5A\nmode 1:4 on\nwait 3 frames\n");
+    project.write("t.lcd", "init\nfill 5A\nmode 1:4 on\nwait 8 frames\n");
     project.write("map.toml", &tables);
     project.run("run t.lcd --dut dut.toml", 0);
     project.run("check waves/t.vcd --level datasheet", 1);

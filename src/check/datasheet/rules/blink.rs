@@ -77,6 +77,10 @@ impl Blink {
             let overdue = tick >= other.map_or(self.since + FRAME, |onset| onset.by) + period;
             return overdue.then(|| off_beat(period, None));
         }
+        if tick <= self.since + FRAME {
+            // Such a design may also come in here, in the middle of a half of a counter that runs freely.
+            return None;
+        }
         let last = self.onsets[usize::from(second_half)].replace(Onset { after, by: tick })?;
         if tick - last.after <= period {
             return Some(off_beat(period, Some(tick - last.by)));
