@@ -47,7 +47,6 @@ impl Row {
     }
 
     /// This row, unknown wherever `other` is.
-    #[cfg_attr(not(feature = "sim"), expect(dead_code))]
     pub fn where_known(&self, other: &Self) -> Self {
         Self {
             on: array::from_fn(|word| self.on[word] & other.known[word]),

@@ -227,11 +227,10 @@ impl Search<'_, '_> {
             {
                 None => {}
                 Some(true) => {
-                    shape = shape.or(self
-                        .trials
-                        .shape
-                        .take()
-                        .filter(|_| power_on == PowerOn::Zeros));
+                    let found = self.trials.shape.take();
+                    if power_on == PowerOn::Zeros {
+                        shape = shape.or(found);
+                    }
                     tried = true;
                 }
                 Some(false) => {
