@@ -187,6 +187,7 @@ impl ChipChecker {
         let half_clock = self.observer.end_half_clock(time);
         if let Some(levels) = &half_clock.unsettled
             && self.tolerance.knows_display(time)
+            && !self.tolerance.may_be_unreset(time)
         {
             self.judge(levels);
         }

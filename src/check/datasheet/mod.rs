@@ -103,6 +103,9 @@ impl Datasheet {
             let has_reset = self.board.chips[index].part.spec().power_on_reset;
             let tolerance = &mut self.chips[index].tolerance;
             tolerance.set_in_reset(!awake);
+            if !awake {
+                tolerance.expect_reset_by(time + RESET_TIME);
+            }
             if self.has_woken {
                 tolerance.begin_restart(false);
                 self.commit(time, index);

@@ -29,6 +29,8 @@ pub(in crate::check) struct Tolerance {
     lately: Lately,
     /// Until then the chip is powering on for the first time.
     waking_until: Nanos,
+    /// Until then the latest power-on may not have acted, and the outputs are as the registers came up.
+    unreset_until: Nanos,
     /// The board is powering on again.
     in_reset: bool,
     /// `changes` still has the RAM as it was before a reset.
@@ -57,6 +59,7 @@ impl Tolerance {
             real_restart_until: None,
             lately: Lately::new(),
             waking_until: NEVER,
+            unreset_until: 0,
             in_reset: false,
             ram_hidden: false,
             blank_by: NEVER,
@@ -79,6 +82,11 @@ impl Tolerance {
 
     pub fn set_in_reset(&mut self, in_reset: bool) {
         self.in_reset = in_reset;
+    }
+
+    /// A power-on has begun, and its reset acts by `time`.
+    pub fn expect_reset_by(&mut self, time: Nanos) {
+        self.unreset_until = time;
     }
 
     /// The model now holds `picture`. Call [`Self::commit`] once every legal design does too.
@@ -250,6 +258,13 @@ impl Tolerance {
     pub fn knows_display(&self, time: Nanos) -> bool {
         time >= self.waking_until
             && (self.must_be_blank || !self.settings().has(AllowedSettings::UNKNOWN))
+    }
+
+    /// Whether the outputs may, just before `time`, still be as the chip powered on. CLK may be too,
+    /// so a whole half clock can lie in that time.
+    #[inline]
+    pub fn may_be_unreset(&self, time: Nanos) -> bool {
+        time <= self.unreset_until
     }
 
     /// Whether the model knew, just before `time`, when the chip has to pull SYNC.

@@ -142,6 +142,16 @@ fn a_divided_clock_that_reaches_no_pin_is_refused() {
     assert_has(&stderr(&output), "counts frames in periods of CLK");
 }
 
+/// Until its own reset acts, such a design shows the state that it came up in, on CLK too.
+#[test]
+#[ignore = "run by make dut-tests"]
+fn the_first_cycle_after_a_later_power_on_is_not_judged() {
+    let project = lacking("pcf85132", "rst_ni");
+    let script = format!("init\n{}", "reset\nwait 30 ms\n".repeat(16));
+    let mut command = project.command(project.write("t.lcd", &script));
+    assert_exit(&command.arg("--pins-only").output().unwrap(), 0);
+}
+
 #[rstest]
 #[case::reset("pcf85132", "rst_ni", &[])]
 #[case::sa0("pca85262", "sa0_i", &["SA0 high"])]

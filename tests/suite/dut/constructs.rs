@@ -34,7 +34,7 @@ fn project(keys: &str, body: &str) -> Project {
     "timing = true",
     "assign sda = late ? 1'bz : 1'b0;\nwire #60 late;\npass u (scl, late);\nendmodule\n\
      module pass (input wire i, output wire o); assign o = i;",
-    "an `assign` behind the net"
+    "as it is written"
 )]
 #[ignore = "run by make dut-tests"]
 fn a_refusal_names_the_line_and_the_ways_out(

@@ -45,12 +45,17 @@ pub(super) fn overlapping<'a>(subject: &Subject<'a>) -> Vec<Site<'a>> {
     sites
 }
 
-/// `assign #60 y = x;`, which must swallow a pulse that is shorter than its delay.
+/// `assign #60 y = x;` or `wire #60 y;`, which must swallow a pulse that is shorter than its delay.
 pub(super) fn inertial<'a>(subject: &Subject<'a>) -> Vec<Site<'a>> {
-    let delays = delayed(subject, Assignment::Continuous);
-    delays
-        .filter_map(|(delay, _)| dropped_if_cosmetic(delay, subject))
-        .collect()
+    let mut sites = Vec::new();
+    for delay in delays(subject) {
+        if let Some(Kind::Assignment(Assignment::Continuous) | Kind::Variable(_)) =
+            delay.parent().map(Node::kind)
+        {
+            sites.extend(dropped_if_cosmetic(delay, subject));
+        }
+    }
+    sites
 }
 
 /// `always @* late = #60 a;`, which must miss a change that comes while it waits.
