@@ -51,7 +51,7 @@ module registers (
     grid[0][0], grid[0][1], grid[1][0], grid[1][1], long_words[0], long_words[1],
     wide_words[0], wide_words[1], fields.first, fields.second, whole, slices,
     nested[1:0]
-  }, {preset, two_state, kept, zeros, nested[3:2]});
+  }, {preset, two_state, kept, zeros});
 endmodule
 
 module counter #(parameter int Width = 1) (input wire clock, output logic [Width-1:0] out);

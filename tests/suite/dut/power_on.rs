@@ -9,7 +9,7 @@ const REGISTERS: &str =
     "part = 'pca85262'\ntop = 'registers'\nsources = 'CRATE/tests/duts/registers.sv'";
 const RANDOM_BITS: usize = 359;
 /// The registers that have an initial value, or a two-state type.
-const PRESET: &str = "10001000000000";
+const PRESET: &str = "100010000000";
 
 /// The registers without an initial value, at each of 64 power-ons.
 fn states(settings: &str) -> Vec<String> {
