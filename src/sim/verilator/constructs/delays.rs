@@ -2,7 +2,7 @@
 //! none of these finds any.
 
 use super::site::{Cure, Site};
-use crate::dut::tree::{Assignment, Direction, Edge, Kind, Node, Process};
+use crate::dut::tree::{Assignment, Edge, Kind, Node, Process};
 use crate::sim::verilator::delays::{holds_up_its_process, is_cosmetic, length_in_ns};
 use crate::sim::verilator::subject::Subject;
 
@@ -83,44 +83,23 @@ fn has_implicit_sensitivity(process: Node, subject: &Subject) -> bool {
 
 /// `wire #60 y;` where an instance drives `y`, so that no assignment has the delay.
 pub(super) fn on_nets_of_pins<'a>(subject: &Subject<'a>) -> Vec<Site<'a>> {
-    if !subject.file.timing {
-        return Vec::new();
-    }
     let mut sites = Vec::new();
-    for pin in subject.tree.nodes().filter(|node| node.kind() == Kind::Pin) {
-        if pin.target().map(Node::kind) == Some(Kind::Variable(Some(Direction::Input))) {
+    for delay in delays(subject).filter(|&delay| !is_cosmetic(delay, subject.text)) {
+        let Some(net) = delay
+            .parent()
+            .filter(|net| matches!(net.kind(), Kind::Variable(_)))
+        else {
             continue;
+        };
+        let statements = net.module().into_iter().flat_map(Node::subtree);
+        let mut destinations = statements
+            .filter(|node| node.kind() == Kind::Assignment(Assignment::Continuous))
+            .filter_map(Node::destination);
+        if !destinations.any(|destination| destination.selected_variables().contains(&net)) {
+            sites.extend(Site::incurable(delay));
         }
-        let nets = pin.children().flat_map(Node::selected_variables);
-        let delayed = nets.filter(|&net| is_declared_with_a_long_delay(net, subject));
-        sites.extend(delayed.filter_map(Site::incurable));
     }
     sites
-}
-
-/// Some releases leave the delay of a net out of the tree, so the text decides.
-fn is_declared_with_a_long_delay(net: Node, subject: &Subject) -> bool {
-    let Some(place) = net.place() else {
-        return false;
-    };
-    let words = subject.text.words_from(place);
-    let before: Vec<&str> = words.take_while(|&word| word != net.name()).collect();
-    // Parameters follow a `#` too, but never between the type of a net and its name.
-    let Some(net_type) = before
-        .iter()
-        .rposition(|&word| matches!(word, "wire" | "tri"))
-    else {
-        return false;
-    };
-    let between = &before[net_type..];
-    let Some(mark) = between.iter().position(|&word| word == "#") else {
-        return false;
-    };
-    let length = between
-        .get(mark + 1)
-        .and_then(|word| word.parse::<f64>().ok());
-    let unit = subject.text.time_unit_in_ns(place);
-    !between.contains(&";") && length.is_none_or(|length| length * unit > 1.0)
 }
 
 /// `assign #(5, 60) y = x;`. The tree has only the value that Verilator took, so the text decides.

@@ -113,12 +113,8 @@ const TABLE: [Construct; 11] = [
     Construct {
         name: "the delay of a net that a port drives",
         find: delays::on_nets_of_pins,
-        probe: Probe::of_delays(
-            "wire #60 late;
-             reg right = 0;
-             pass cell_ (step, late);
-             always @(posedge late) right <= $time == 260;",
-        ),
+        // The pad is read at the instant at which `scl` falls, when `late` must still be high.
+        probe: Probe::of_delays("wire #60 late; pass cell_ (scl, late); wire right = late;"),
         way_out: "give the delay to an `assign` behind the net",
         error_marks: &[],
     },
