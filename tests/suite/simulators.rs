@@ -240,7 +240,8 @@ fn what_only_a_strength_or_an_x_shows_is_found(
     edit(&folder, file, from, to);
     let output = run(
         folder.path(),
-        SHOW,
+        // A missing pull on SYNC is a fault only three frames and a clock after the last mode-set.
+        &format!("{SHOW}wait 1 frames\n"),
         "--dut dut.toml --simulator icarus --json",
     );
     assert_exit(&output, 1);

@@ -109,10 +109,13 @@ impl Changes {
     }
 
     /// Something at `tick` may put off the end of the frame, so old values that may still show get
-    /// their two frames anew.
+    /// their two frames anew. Settings that are unknown get none, as nothing is judged while they
+    /// may show, and a short script would then end before any frame had been.
     pub fn put_off(&mut self, tick: Tick) {
         for old in &mut self.old {
-            old.until = (tick + LATENCY).min(old.committed + LATENCY_PUT_OFF);
+            if !old.allowed.settings.has(AllowedSettings::UNKNOWN) {
+                old.until = (tick + LATENCY).min(old.committed + LATENCY_PUT_OFF);
+            }
         }
     }
 

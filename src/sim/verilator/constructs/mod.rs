@@ -113,8 +113,9 @@ const TABLE: [Construct; 11] = [
     Construct {
         name: "the delay of a net that a port drives",
         find: delays::on_nets_of_pins,
-        // The pad is read at the instant at which `scl` falls, when `late` must still be high.
-        probe: Probe::of_delays("wire #60 late; pass cell_ (scl, late); wire right = late;"),
+        // Verilator 5.048 keeps this delay or loses it as the logic around the net happens to be
+        // optimised, so a probe that passes would prove nothing.
+        probe: Probe::NONE,
         way_out: "give the delay to an `assign` behind the net",
         error_marks: &[],
     },

@@ -42,6 +42,9 @@ pub(super) struct Probe {
 }
 
 impl Probe {
+    /// For a construct that no probe can clear. It never pulls the pad, and so fails.
+    pub const NONE: Self = Self::of_a_pad("assign pad = 1'bz;");
+
     pub const fn of_a_pad(body: &'static str) -> Self {
         Self {
             body,
